@@ -1,0 +1,1 @@
+"""Where samples come from and go: captures, files, devices and simulators. No Qt."""

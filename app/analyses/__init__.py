@@ -1,0 +1,1 @@
+"""One module per analysis, each joining a capture to `analysis` code; `table` lists them."""

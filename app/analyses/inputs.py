@@ -1,0 +1,96 @@
+"""Picks from a capture the arrays and numbers that a vibration analysis takes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from acquisition.capture import Capture, Channel, Kind
+from analysis.arrays import Floats
+from analysis.bearing import Bearing
+from analysis.errors import InputError
+from app.analyses.entry import Setup
+
+MOST_SAMPLES = 6_000_000
+"""The longest stretch that is analysed unasked; it keeps a laptop within its memory."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """Unbroken samples of one channel. `notes` says what was left out, for the evidence."""
+
+    channel: Channel
+    samples: Floats
+    rate_hz: float
+    start_s: float
+    notes: tuple[str, ...] = ()
+
+
+def vibration_channels(capture: Capture, setup: Setup) -> tuple[Channel, ...]:
+    """The chosen channel; with none chosen, each one that may hold vibration."""
+    if setup.channel is not None:
+        return (capture.channel(setup.channel),)
+    found = capture.of_kind(Kind.VIBRATION) or capture.of_kind(Kind.UNKNOWN)
+    if setup.angle_channel is not None:
+        angle = capture.channel(setup.angle_channel)
+        found = tuple(channel for channel in found if channel is not angle)
+    if not found:
+        raise InputError("The capture has no vibration channel. Choose a channel (--channel).")
+    return found
+
+
+def has_vibration(capture: Capture, setup: Setup) -> bool:
+    """Whether the capture may hold an accelerometer's signal."""
+    return bool(capture.of_kind(Kind.VIBRATION, Kind.UNKNOWN))
+
+
+def read_stretch(channel: Channel, setup: Setup) -> Stretch:
+    """The longest gap-free part of the selected stretch."""
+    rate_hz = channel.rate_hz
+    start, stop = channel.span(setup.start_s, setup.stop_s)
+    if stop <= start:
+        raise InputError(
+            f"The selected stretch holds no samples: '{channel.name}' runs from "
+            f"{channel.info.start_s:g} to {channel.stop_s:g} s."
+        )
+    gaps = [gap for gap in channel.gaps if gap[1] > start and gap[0] < stop]
+    edges = np.clip([start, *(edge for gap in gaps for edge in gap), stop], start, stop)
+    start, stop = max(edges.reshape(-1, 2).tolist(), key=lambda part: part[1] - part[0])
+    if stop <= start:
+        raise InputError("The selected stretch lies in a gap of the recording. Select another.")
+    causes = ["samples were lost elsewhere"] if gaps else []
+    if stop - start > MOST_SAMPLES and setup.stop_s is None:
+        stop = start + MOST_SAMPLES
+        causes.append("the capture is long (select a stretch to analyse another part)")
+    start_s, stop_s = (channel.info.start_s + position / rate_hz for position in (start, stop))
+    note = f"Only {start_s:.2f} to {stop_s:.2f} s was analysed, because {' and '.join(causes)}."
+    return Stretch(channel, channel.read(start, stop), rate_hz, start_s, (note,) if causes else ())
+
+
+def chosen_bearing(capture: Capture, setup: Setup) -> Bearing:
+    """The bearing that the user chose, or else the capture's own."""
+    bearing = setup.bearing or capture.about.bearing
+    if bearing is None:
+        raise InputError("The bearing is not known. Choose one (--bearing or --orders).")
+    return bearing
+
+
+def chosen_motion(
+    capture: Capture, setup: Setup, stretch: Stretch
+) -> tuple[float | None, Floats | None]:
+    """The nominal rpm, and the unwrapped ring angle in degrees at each sample of `stretch`.
+
+    Either may be None, but not both.
+    """
+    rpm = setup.rpm if setup.rpm is not None else capture.about.rpm
+    if setup.angle_channel is not None:
+        source = capture.channel(setup.angle_channel)
+    elif angles := capture.of_kind(Kind.ANGLE):
+        source = angles[0]
+    elif rpm is None:
+        raise InputError("The speed is not known. Give it in rpm (--rpm), or an angle channel.")
+    else:
+        return rpm, None
+    time_s = stretch.start_s + np.arange(stretch.samples.size) / stretch.rate_hz
+    start, stop = source.span(time_s[0], time_s[-1] + 1 / source.rate_hz)
+    source_s = source.info.start_s + np.arange(start, stop) / source.rate_hz
+    return rpm, np.interp(time_s, source_s, np.unwrap(source.read(start, stop), period=360))

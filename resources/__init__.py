@@ -1,0 +1,1 @@
+"""Built-in bearings, rig presets, scenarios, icons and templates."""

@@ -1,0 +1,1 @@
+"""Accuracy and speed figures. Run `python -m tests.benchmarks --help`."""

@@ -1,0 +1,61 @@
+import os
+import threading
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import settings
+
+from tests.support import DATA, strict_json
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def own_home(tmp_path_factory, monkeypatch):
+    """Keeps every test away from the user's real history, bearings and layout."""
+    monkeypatch.setenv("PITCHSCOPE_HOME", str(tmp_path_factory.mktemp("home")))
+
+
+@pytest.fixture(autouse=True)
+def no_leaked_threads():
+    """Our threads are all named "pitchscope-...", and none may outlive its test."""
+    yield
+    ours = [thread for thread in threading.enumerate() if thread.name.startswith("pitchscope")]
+    for thread in ours:
+        thread.join(5)
+    assert [thread.name for thread in ours if thread.is_alive()] == []
+
+
+@pytest.fixture
+def data():
+    """The folder of real recordings."""
+    if not DATA.is_dir():
+        pytest.skip("the real recordings are not at ../shared/data or PITCHSCOPE_DATA")
+    return DATA
+
+
+@dataclass
+class Run:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.code == 0, self.err
+        return strict_json(self.out)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs `pitchscope ARGS...` in this process."""
+    from app.cli import main
+
+    def run(*arguments):
+        capsys.readouterr()
+        code = main([str(argument) for argument in arguments])
+        return Run(code, *capsys.readouterr())
+
+    return run

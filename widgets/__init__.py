@@ -1,0 +1,1 @@
+"""Views that draw a result and emit what the user did. No maths, no files."""
