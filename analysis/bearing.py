@@ -59,11 +59,12 @@ class Geometry:
             raise InputError(
                 f"The number of elements must be a whole number from 3 up, not {self.elements}."
             )
-        room = math.floor(math.pi / math.asin(element / pitch) + 1e-9)
-        if self.elements > room:
+        room = math.pi / math.asin(element / pitch)
+        # Published diameters are often rounded or inferred: `pitch-1m` overfills its ring by 3 %.
+        if self.elements > 1.1 * room:
             raise InputError(
                 f"{self.elements} elements of {element:g} mm do not fit on a pitch diameter of "
-                f"{pitch:g} mm; at most {room} do. Count one row only."
+                f"{pitch:g} mm; about {math.floor(room)} do. Count one row only."
             )
         if not 0 <= self.contact_angle_deg < 90:
             raise InputError(
