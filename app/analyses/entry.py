@@ -26,6 +26,10 @@ class Option:
     choices: tuple[str, ...] = ()
     advanced: bool = False  # in the window, kept behind "More settings"
 
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
 
 @dataclass(frozen=True)
 class Setup:

@@ -1,0 +1,1 @@
+"""General views of one signal: its levels, spectrum, STFT and outline."""
