@@ -1,0 +1,1 @@
+"""Pages whose views need more wiring than their options."""

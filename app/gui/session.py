@@ -1,0 +1,145 @@
+"""The capture in view, the user's setup, and what the analyses made of the two."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from acquisition.capture import Capture, Channel
+from acquisition.source import Layout
+from app.analyses.entry import Outcome, Setup
+from app.analyses.running import attempt, due, labelled
+from app.analyses.table import ANALYSES
+from app.gui.jobs import JobPool
+
+
+class Session(QObject):
+    """Starts the analyses whenever their input changes. Its state is read, never assigned."""
+
+    source_changed = Signal()  # another file or rig
+    capture_changed = Signal()  # that, or a newer live buffer
+    setup_changed = Signal()
+    outcome_changed = Signal(str)  # the analysis's key; the outcome may be gone
+    notified = Signal(str, bool)  # a message, and whether it tells of a problem
+    open_requested = Signal(object)  # a Path or a Capture
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.jobs = JobPool(self)
+        self.jobs.failed.connect(self.complain)
+        self.opened: Capture | None = None  # the whole capture, also while it is replayed
+        self.capture: Capture | None = None  # what is analysed: `opened`, or a live buffer
+        self.setup = Setup()
+        self.outcomes: dict[str, Outcome] = {}
+        self._made_from: dict[str, Capture] = {}
+
+    @property
+    def has_samples(self) -> bool:
+        return self.capture is not None and any(map(len, self.capture.channels))
+
+    def notify(self, message: str) -> None:
+        self.notified.emit(message, False)
+
+    def complain(self, message: str) -> None:
+        self.notified.emit(message, True)
+
+    def request_open(self, what: Path | Capture) -> None:
+        """Ask the window to show a capture; it may first have to stop a recording."""
+        self.open_requested.emit(what)
+
+    def show_capture(self, capture: Capture, setup: Setup | None = None) -> None:
+        """Analyse a whole capture."""
+        self._change_source(capture, capture, setup)
+        self._run_due()
+
+    def begin_live(self, layout: Layout) -> None:
+        """A rig or the simulator has opened: its channels are known, but no samples yet."""
+        infos = (info for stream in layout.streams for info in stream.channels)
+        channels = tuple(Channel(info, np.empty(0)) for info in infos)
+        self._change_source(None, Capture(channels, layout.about, layout.name), None)
+
+    def analyse_buffer(self, buffer: Capture) -> None:
+        """Analyse a live or replayed buffer. The last findings stay until newer ones land."""
+        self.capture = buffer
+        if (self.setup.start_s, self.setup.stop_s) != (None, None):
+            self.setup = replace(self.setup, start_s=None, stop_s=None)
+            self.setup_changed.emit()
+        self._forget(*(key for key, entry in ANALYSES.items() if not entry.automatic))
+        self.capture_changed.emit()
+        self._run_due(interrupt=False)
+
+    def change_setup(self, **changes: Any) -> None:
+        """Change fields of the `Setup`, and analyse again."""
+        setup = replace(self.setup, **changes)
+        if setup != self.setup:
+            self.setup = setup
+            self._forget(*ANALYSES)
+            self.setup_changed.emit()
+            self._run_due()
+
+    def set_option(self, name: str, value: Any) -> None:
+        """Set an analysis's option, or unset it with None, and run again what reads it."""
+        options = {**self.setup.options, name: value}
+        setup = replace(self.setup, options={k: v for k, v in options.items() if v is not None})
+        if setup == self.setup:
+            return
+        self.setup = setup
+        self.setup_changed.emit()
+        for key, entry in ANALYSES.items():
+            if any(option.name == name for option in entry.options):
+                wanted = key in self.outcomes or self.jobs.busy(key)
+                self._forget(key)
+                if wanted:
+                    self.run(key)
+
+    def run(self, key: str, *, interrupt: bool = True) -> None:
+        """Run one analysis in the background."""
+        if self.capture is not None and self.has_samples:
+            entry = ANALYSES[key]
+            work = partial(attempt, entry, self.capture, self.setup)
+            done = partial(self._store, key, self.capture)
+            self.jobs.submit(key, entry.title, work, done, interrupt=interrupt)
+
+    def publish(self, key: str, outcome: Outcome) -> None:
+        """Put the user's edit of an outcome in its place."""
+        capture = self._made_from[key]
+        self._store(key, capture, labelled(outcome, capture))
+
+    def current_outcomes(self) -> dict[str, Outcome]:
+        """The outcomes of `capture` itself, without those of an earlier live buffer."""
+        return {k: v for k, v in self.outcomes.items() if self._made_from[k] is self.capture}
+
+    def analysing(self) -> bool:
+        return any(map(self.jobs.busy, ANALYSES))
+
+    def _change_source(self, opened: Capture | None, capture: Capture, setup: Setup | None) -> None:
+        about, before = capture.about, self.setup
+        self.opened, self.capture = opened, capture
+        self.setup = setup or Setup(
+            bearing=None if about.bearing else before.bearing,
+            rpm=None if about.rpm else before.rpm,
+            options=before.options,
+        )
+        self._forget(*ANALYSES)
+        self.source_changed.emit()
+        self.capture_changed.emit()
+        self.setup_changed.emit()
+
+    def _run_due(self, *, interrupt: bool = True) -> None:
+        if self.capture is not None and self.has_samples:
+            for entry in due(self.capture, self.setup):
+                self.run(entry.key, interrupt=interrupt)
+
+    def _store(self, key: str, capture: Capture, outcome: Outcome) -> None:
+        self.outcomes[key], self._made_from[key] = outcome, capture
+        self.outcome_changed.emit(key)
+
+    def _forget(self, *keys: str) -> None:
+        for key in keys:
+            self.jobs.cancel(key)
+            self._made_from.pop(key, None)
+            if self.outcomes.pop(key, None):
+                self.outcome_changed.emit(key)

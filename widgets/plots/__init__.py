@@ -1,0 +1,1 @@
+"""The plots that all views draw on."""

@@ -1,0 +1,153 @@
+"""Light and dark themes. Colours are asked for by role; the hues are Okabe and Ito's set."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from string import Template
+
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+from analysis.finding import State
+
+_COLOURS = {  # role: (light, dark)
+    "window": ("#eef1f5", "#14181e"),
+    "panel": ("#ffffff", "#1c222b"),
+    "plot": ("#ffffff", "#0f1318"),
+    "field": ("#ffffff", "#11151a"),
+    "button": ("#f6f8fa", "#29313d"),
+    "border": ("#c3cbd6", "#364150"),
+    "grid": ("#e3e8ee", "#232b36"),
+    "text": ("#15202b", "#e4e9f0"),
+    "muted": ("#526070", "#98a5b5"),
+    "accent": ("#0062a3", "#56b4e9"),
+    "selected": ("#d5e8f7", "#22405a"),
+    "blue": ("#0072b2", "#56b4e9"),
+    "orange": ("#b87400", "#e69f00"),
+    "green": ("#007f5c", "#2cc295"),
+    "red": ("#c24a00", "#ff8247"),
+    "purple": ("#a8508a", "#dc8fbb"),
+    "yellow": ("#7d7400", "#f0e442"),
+    "grey": ("#8591a0", "#6c7989"),
+}
+THEMES = ("light", "dark")
+SERIES = ("blue", "orange", "green", "purple", "red", "yellow")
+"""Roles for the curves of one plot, in order."""
+
+FAULT_ROLES = {"outer": "red", "inner": "green", "element": "purple", "cage": "yellow"}
+STATES = {  # state: (symbol, word, colour role); the colour is never the only sign
+    State.FAULT: ("▲", "Fault", "red"),
+    State.CHECK: ("◆", "Check", "orange"),
+    State.UNDECIDED: ("?", "Undecided", "purple"),
+    State.SOUND: ("●", "Sound", "green"),
+    State.NOTE: ("○", "Note", "muted"),
+}
+
+_STYLE = Template("""
+QToolTip { color: $text; background: $panel; border: 1px solid $border; padding: 4px; }
+QFrame[role="panel"] { background: $panel; border: 1px solid $border; border-radius: 4px; }
+QLabel[role="title"] { font-size: 22pt; font-weight: 300; }
+QLabel[role="heading"] { font-weight: 600; }
+QLabel[role="section"] { color: $muted; font-weight: 600; font-size: 8pt; }
+QLabel[role="muted"] { color: $muted; }
+QLabel[role="warning"] { color: $orange; }
+QLabel[role="error"] { color: $red; }
+QLabel[role="badge"] { color: $window; background: $orange; font-weight: 600; font-size: 8pt;
+    border-radius: 3px; padding: 1px 6px; }
+QPushButton, QToolButton { background: $button; border: 1px solid $border; border-radius: 4px;
+    padding: 4px 10px; }
+QToolButton { padding: 1px 6px; }
+QToolButton::menu-indicator, QPushButton::menu-indicator { width: 0; }
+QPushButton:hover, QToolButton:hover, QPushButton:focus, QToolButton:focus { border-color: $accent; }
+QPushButton:checked, QToolButton:checked, QPushButton:pressed, QToolButton:pressed {
+    background: $selected; border-color: $accent; }
+QPushButton[role="primary"] { background: $accent; color: $window; border-color: $accent;
+    font-weight: 600; }
+QPushButton[role="primary"]:focus, QPushButton[role="primary"]:hover { border-color: $text; }
+QPushButton:disabled, QToolButton:disabled, QPushButton[role="primary"]:disabled { color: $grey;
+    background: $window; border-color: $border; }
+QLineEdit { background: $field; border: 1px solid $border; border-radius: 3px; padding: 2px; }
+QLineEdit:focus { border-color: $accent; }
+QLineEdit[role="error"] { border: 2px dashed $red; }
+QTabWidget::pane { border: 0; }
+QTabBar { qproperty-drawBase: 0; }
+QTabBar::tab { color: $muted; padding: 4px 12px; border-bottom: 2px solid transparent; }
+QTabBar::tab:hover { color: $text; }
+QTabBar::tab:selected { color: $text; border-bottom-color: $accent; }
+QTabBar#workspaces::tab { padding: 6px 18px; font-weight: 600; border-bottom-width: 3px; }
+QProgressBar { background: $field; border: 1px solid $border; border-radius: 3px;
+    text-align: center; }
+QProgressBar::chunk { background: $accent; }
+QHeaderView::section { background: $button; color: $muted; border: 0; padding: 3px 6px;
+    border-bottom: 1px solid $border; }
+QSplitter::handle { background: $window; }
+QStatusBar::item { border: 0; }
+""")
+
+_Role = QPalette.ColorRole
+_PALETTE = {
+    "window": (_Role.Window, _Role.AlternateBase),
+    "field": (_Role.Base,),
+    "panel": (_Role.ToolTipBase,),
+    "button": (_Role.Button, _Role.Light, _Role.Midlight),
+    "border": (_Role.Mid, _Role.Dark),
+    "selected": (_Role.Highlight,),
+    "accent": (_Role.Link, _Role.Accent),
+    "grey": (_Role.PlaceholderText,),
+    "text": (
+        _Role.WindowText,
+        _Role.Text,
+        _Role.ButtonText,
+        _Role.ToolTipText,
+        _Role.HighlightedText,
+    ),
+}
+
+_current = "light"
+
+
+def current() -> str:
+    return _current
+
+
+def colour(role: str, alpha: float = 1.0) -> QColor:
+    """The colour of `role` in the current theme."""
+    result = QColor(_COLOURS[role][THEMES.index(_current)])
+    result.setAlphaF(alpha)
+    return result
+
+
+def state_label(state: State) -> str:
+    """A state as its symbol and word."""
+    return " ".join(STATES[state][:2])
+
+
+def apply(name: str) -> None:
+    """Switch the whole application to the theme `name`."""
+    global _current
+    _current = name
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    style = _STYLE.substitute({role: colour(role).name() for role in _COLOURS})
+    if application.styleSheet() == style:
+        return
+    if not application.styleSheet():
+        application.setStyle("Fusion")
+    palette = QPalette(colour("button"), colour("window"))
+    for role, parts in _PALETTE.items():
+        for part in parts:
+            palette.setColor(part, colour(role))
+    for part in (_Role.WindowText, _Role.Text, _Role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, part, colour("grey"))
+    application.setPalette(palette)
+    application.setStyleSheet(style)
+
+
+@contextmanager
+def on_paper() -> Iterator[None]:
+    """Plots made within use the light theme, whatever the window shows."""
+    global _current
+    before, _current = _current, "light"
+    try:
+        yield
+    finally:
+        _current = before
