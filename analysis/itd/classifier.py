@@ -1,0 +1,143 @@
+"""Labels a recording by its windows' nearest neighbours, or says that it is like none."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
+
+from analysis.arrays import Floats
+from analysis.finding import Finding, State
+from analysis.itd.features import ROTATIONS, Description, describe, in_decibels
+from analysis.itd.model import Model
+from analysis.progress import Progress, silent
+
+UNLIKE = "unlike anything trained"
+
+# A change of speed moves the features as far as a change of machine does, so distance alone cannot
+# part the two. The resonances can: they stay where they are at any speed.
+_NEAR_DB = 2.0  # within this, or twice the model's own scatter, a recording is familiar
+_FAR = 3.5  # beyond this many times that, it is not
+_SAME_MACHINE = 0.32  # between the two, its resonances must correlate this well with an example's
+_CLEAR_MAJORITY = 2 / 3
+_NEIGHBOURS = 5
+
+
+@dataclass(frozen=True)
+class Neighbour:
+    """A trained recording. `likeness` is the correlation of its resonances with the signal's."""
+
+    label: str
+    name: str
+    distance_db: float
+    likeness: float
+    windows: int  # how many of the signal's windows found their nearest neighbour in it
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """`nearest_label` won the windows' vote; `unlike` says why it is not to be believed, if so."""
+
+    nearest_label: str
+    window_labels: tuple[str, ...]
+    distance_db: float
+    likeness: float
+    unlike: str | None
+    neighbours: tuple[Neighbour, ...]
+    centres_hz: Floats  # (windows, 4)
+
+    @property
+    def label(self) -> str:
+        """The label, or "unlike anything trained"."""
+        return UNLIKE if self.unlike else self.nearest_label
+
+    @property
+    def agreement(self) -> float:
+        """The share of the windows that voted for `nearest_label`."""
+        return self.window_labels.count(self.nearest_label) / len(self.window_labels)
+
+    @property
+    def finding(self) -> Finding:
+        votes = Counter(self.window_labels).most_common()
+        nearest = self.neighbours[0]
+        evidence = (
+            "Windows: " + ", ".join(f"{count} '{label}'" for label, count in votes) + ".",
+            f"The nearest example is {nearest.name}, {nearest.distance_db:.1f} dB away.",
+        )
+        if self.unlike:
+            return Finding(State.UNDECIDED, f"{UNLIKE.capitalize()}: {self.unlike}.", evidence)
+        if self.agreement < _CLEAR_MAJORITY:
+            sentence = (
+                f"Most like the examples of '{self.label}', but only {self.agreement:.0%} of the "
+                "windows agree."
+            )
+            return Finding(State.UNDECIDED, sentence, evidence)
+        return Finding(State.NOTE, f"Like the examples of '{self.label}'.", evidence)
+
+
+def classify(
+    signal: ArrayLike, *, rate_hz: float, model: Model, progress: Progress = silent
+) -> Prediction:
+    """Label `signal`, shaped (samples,). A higher rate than the model's is resampled."""
+    description = describe(
+        signal, rate_hz=rate_hz, at_rate_hz=model.rate_hz, window=model.window, progress=progress
+    )
+    return compare(description, model)
+
+
+def compare(description: Description, model: Model, *, without: int | None = None) -> Prediction:
+    """Label a described recording, as if the model had never seen its example `without`."""
+    left_out = model.owners == without
+    distances_db = cdist(in_decibels(description.features), model.windows_db)
+    distances_db[:, left_out] = np.inf
+    ranking = distances_db
+    if model.features == "paper":
+        ranking = cdist(description.features[:, :ROTATIONS], model.windows[:, :ROTATIONS])
+        ranking[:, left_out] = np.inf
+    voted = model.owners[ranking.argmin(axis=1)].tolist()
+    firsts = np.searchsorted(model.owners, np.arange(len(model.examples)))
+    apart_db = np.median(np.minimum.reduceat(distances_db, firsts, axis=1), axis=0)
+    neighbours = sorted(
+        (
+            Neighbour(
+                example.label,
+                example.name,
+                float(apart_db[index]),
+                float(example.description.resonances @ description.resonances),
+                voted.count(index),
+            )
+            for index, example in enumerate(model.examples)
+            if index != without
+        ),
+        key=lambda neighbour: neighbour.distance_db,
+    )
+    labels = tuple(model.examples[index].label for index in voted)
+    # A tied vote goes to the label with the nearest example.
+    winner = max(dict.fromkeys(neighbour.label for neighbour in neighbours), key=labels.count)
+    distance_db = float(np.median(distances_db.min(axis=1)))
+    likeness = max(neighbour.likeness for neighbour in neighbours if neighbour.label == winner)
+    return Prediction(
+        winner,
+        labels,
+        distance_db,
+        likeness,
+        _unlike_because(distance_db, likeness, model),
+        tuple(neighbours[:_NEIGHBOURS]),
+        description.features[:, :ROTATIONS],
+    )
+
+
+def _unlike_because(distance_db: float, likeness: float, model: Model) -> str | None:
+    near_db = max(_NEAR_DB, 2 * model.scatter_db)
+    if distance_db > near_db and likeness < _SAME_MACHINE:
+        return (
+            f"it lies {distance_db:.1f} dB from the nearest examples and lacks their resonances; "
+            "it may come from another machine, sensor or condition"
+        )
+    if distance_db > _FAR * near_db:
+        return (
+            f"it lies {distance_db:.1f} dB from the nearest examples; "
+            "it may come from a condition or a speed that was not trained"
+        )
+    return None
