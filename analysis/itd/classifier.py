@@ -66,7 +66,9 @@ class Prediction:
             f"The nearest example is {nearest.name}, {nearest.distance_db:.1f} dB away.",
         )
         if self.unlike:
-            return Finding(State.UNDECIDED, f"{UNLIKE.capitalize()}: {self.unlike}.", evidence)
+            advice = "It may come from another machine or sensor, or an untrained condition."
+            sentence = f"{UNLIKE.capitalize()}: {self.unlike}."
+            return Finding(State.UNDECIDED, sentence, (advice, *evidence))
         if self.agreement < _CLEAR_MAJORITY:
             sentence = (
                 f"Most like the examples of '{self.label}', but only {self.agreement:.0%} of the "
@@ -132,12 +134,10 @@ def _unlike_because(distance_db: float, likeness: float, model: Model) -> str | 
     near_db = max(_NEAR_DB, 2 * model.scatter_db)
     if distance_db > near_db and likeness < _SAME_MACHINE:
         return (
-            f"it lies {distance_db:.1f} dB from the nearest examples and lacks their resonances; "
-            "it may come from another machine, sensor or condition"
+            f"it lies {distance_db:.1f} dB from the nearest examples and lacks their resonances"
         )
     if distance_db > _FAR * near_db:
         return (
-            f"it lies {distance_db:.1f} dB from the nearest examples; "
-            "it may come from a condition or a speed that was not trained"
+            f"it lies {distance_db:.1f} dB from even the nearest examples"
         )
     return None

@@ -16,7 +16,7 @@ WINDOW = 8192
 SHORTEST_WINDOW = 1024
 ROTATIONS = 4
 # Spectra are read up to 7/8 of half the rate: above lies the anti-alias filter, not the machine.
-BANDS = 28
+BANDS = 56
 FINE_BANDS = 224
 FEATURES = 2 * ROTATIONS + BANDS
 
@@ -79,7 +79,7 @@ def in_decibels(features: Floats) -> Floats:
     The weights are fixed, so that a distance means the same in every model.
     """
     centres_hz, kurtoses_db, levels_db = np.split(features, [ROTATIONS, 2 * ROTATIONS], axis=1)
-    rotations_db = np.hstack([20 * np.log10(np.maximum(centres_hz, 1e-3)), kurtoses_db])
+    rotations_db = np.hstack([10 * np.log10(np.maximum(centres_hz, 1e-3)), kurtoses_db])
     return np.hstack([rotations_db / np.sqrt(ROTATIONS), levels_db / np.sqrt(BANDS)])
 
 

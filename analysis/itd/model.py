@@ -67,6 +67,14 @@ class Model:
     def labels(self) -> tuple[str, ...]:
         return tuple(sorted({example.label for example in self.examples}))
 
+    @property
+    def summary(self) -> str:
+        origin = ", with simulated data" if self.simulated else ""
+        return (
+            f"{len(self.labels)} labels learnt from {len(self.examples)} files at "
+            f"{self.rate_hz:g} Hz{origin}."
+        )
+
     @cached_property
     def windows(self) -> Floats:
         """The features of every example's windows, one after another."""

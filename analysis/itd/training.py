@@ -58,6 +58,12 @@ class Validation:
             f"{self.window_accuracy:.1%} of their windows are labelled rightly."
         )
 
+    @property
+    def report(self) -> tuple[str, ...]:
+        """The summary, each mistake and each note, as sentences."""
+        mistakes = (f"{name} was taken for '{label}'." for name, label in self.mistakes)
+        return (self.summary, *mistakes, *self.notes)
+
 
 def train(
     recordings: Sequence[Recording], *, features: str = "extended", progress: Progress = silent

@@ -1,0 +1,1 @@
+"""Views of the denoisers: side by side, and how BATCN was trained."""

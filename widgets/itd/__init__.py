@@ -1,0 +1,1 @@
+"""Views of the ITD rotations, and of training the classifier."""
