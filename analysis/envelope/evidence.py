@@ -1,6 +1,8 @@
 """What a survey holds for each fault, and how much of it a sound bearing could also show."""
 
 from dataclasses import dataclass
+from itertools import permutations
+from math import remainder
 
 import numpy as np
 
@@ -14,19 +16,23 @@ SPEED_ERROR = 0.03
 SLIP = 0.025
 
 _FALSE_FAMILY = 1e-3  # the chance, over all places searched, that noise makes a family
+_FALSE_HINT = 0.03
 # Sound bearings show race lines too, as the elements carry the load in turn. On the sound records
 # at hand these reach 6 % of the whole vibration, and their harmonics stay under 4 % deep, or 6 %
 # where several parts show at once.
 _SHARE = 0.10
 _SUSTAINED = 0.07
+_SUSTAINED_SHARP = 0.03  # for a lone family that hardly fades, which no sound record has shown
 _SUSTAINED_AMONG_OTHERS = 0.13
+_HUMP = 0.07
 _CAGE_PASSES = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
     """`best` is each fault's best family, `real` names those that noise cannot explain, and
-    `strong` those that a sound bearing cannot either. `humps` are lines that slip has smeared.
+    `strong` those that a sound bearing cannot either; noise seldom explains the `hinted`.
+    `humps` are lines that slip has smeared.
 
     `shaft` is the true speed over the speed that the orders count, where it is known.
     """
@@ -35,8 +41,9 @@ class Evidence:
     finder: LineFinder
     shaft: float | None
     best: dict[str, Family]
-    real: frozenset[str]
-    strong: frozenset[str]
+    real: set[str]
+    strong: set[str]
+    hinted: set[str]
     humps: dict[str, Family]
     train: Train | None
     cage_judged: bool
@@ -49,32 +56,51 @@ def window(order: float, shaft: float | None) -> tuple[float, float]:
     return order * shaft * (1 - SLIP), order * shaft * (1 + SLIP)
 
 
-def _is_real(family: Family, finder: LineFinder, trials: float, slow: bool) -> bool:
-    if family.odd_chance * trials > _FALSE_FAMILY or finder.between(family) > 0.8:
-        return False
+def _chance(family: Family, finder: LineFinder, trials: float, slow: bool) -> float:
+    """How likely it is that noise, or a source at another rate, made this family."""
     # On a slow bearing a faint fault spreads over dozens of harmonics, none of them tall.
-    return slow or (family.depth[0] > 0 and family.standing >= 3)
+    shaped = slow or (family.depth[0] > 0 and family.standing >= 3)
+    chance = max(family.chance * trials, family.odd_chance)
+    return chance if shaped and chance < _FALSE_HINT and finder.between(family) < 0.8 else 1.0
 
 
-def _is_strong(fault: str, family: Family, *, alone: bool, slow: bool) -> bool:
+def _is_strong(fault: str, family: Family, *, others: set[str], slow: bool) -> bool:
+    """Whether a real family is beyond a sound bearing, given the `others` that are real."""
     depth = family.depth
     if fault == "cage":
         # A damaged ball also swells once per turn of the cage, but smoothly; a cage knocks.
-        sharp = depth[:6].min() > 0 and depth[3:8].mean() > 0.4 * depth[0] > 0.25 * depth.max()
-        return bool(sharp and (slow or family.sustained >= _SUSTAINED_AMONG_OTHERS))
-    least = _SUSTAINED if alone else _SUSTAINED_AMONG_OTHERS
+        even = depth[:8].min() > 0 and depth[3:8].mean() > 0.4 * depth[0] > 0.25 * depth.max()
+        return bool(even and (slow or family.sustained >= _SUSTAINED))
+    if others - {"cage"}:
+        least = _SUSTAINED_AMONG_OTHERS
+    else:
+        least = _SUSTAINED_SHARP if family.sharp and not others else _SUSTAINED
     return slow or family.share >= _SHARE or family.sustained >= least
+
+
+def _sidebands(best: dict[str, Family], nominal: dict[str, float], shaft: float) -> set[str]:
+    """Faults whose lines lie whole shaft orders from another's, which fits its own place better."""
+    slip = {fault: abs(family.order / shaft / nominal[fault] - 1) for fault, family in best.items()}
+    return {
+        fault
+        for fault, other in permutations(best, 2)
+        if abs(remainder((best[fault].order - best[other].order) / shaft, 1)) < 0.02
+        and slip[fault] > slip[other] + 0.012
+        and best[other].strength > 0.6 * best[fault].strength
+    }
 
 
 def _humps(finder: LineFinder, windows: dict[str, tuple[float, float]]) -> dict[str, Family]:
     humps = {}
     for fault in ("outer", "inner", "element"):
         hump = finder.hump(*windows[fault])
-        # A damaged ball raises humps at the race orders too, so a race's must be far deeper.
-        least = 0.07 if fault == "element" else 0.3
-        if hump and hump.ratio[0] >= 3 and hump.chance < 1e-7 and hump.depth[0] >= least:
+        if hump and hump.ratio[0] >= 3 and hump.chance < 1e-7 and hump.depth[0] >= _HUMP:
             humps[fault] = hump
     return humps
+
+
+def _clearest(families: list[Family]) -> Family:
+    return max(families, key=lambda family: float(np.log1p(family.ratio).sum()))
 
 
 def gather(survey: Survey, *, orders: Orders, travel: Travel) -> Evidence:
@@ -83,28 +109,26 @@ def gather(survey: Survey, *, orders: Orders, travel: Travel) -> Evidence:
     shaft = 1.0 if travel.course else finder.shaft(*window(1.0, None), list(nominal.values()))
     if shaft is not None:
         finder.set_aside(shaft)
+    cage_judged = orders.ftf / survey.resolution >= _CAGE_PASSES
     windows = {fault: window(order, shaft) for fault, order in nominal.items()}
-    found = {fault: finder.families(*span) for fault, span in windows.items()}
-    cage = orders.ftf / survey.resolution >= _CAGE_PASSES
-    real = {
-        fault: [f for f in found[fault] if _is_real(f, finder, finder.trials(*span), slow)]
-        for fault, span in windows.items()
-        if fault != "cage" or cage
-    }
-    real = {fault: families for fault, families in real.items() if families}
-    alone = len(real.keys() - {"cage"}) == 1
-    strong = {
-        fault: [f for f in families if _is_strong(fault, f, alone=alone, slow=slow)]
-        for fault, families in real.items()
-    }
-    strong = {fault: families for fault, families in strong.items() if families}
-    best = {
-        fault: max(
-            strong.get(fault) or real.get(fault) or found[fault],
-            key=lambda family: float(np.log1p(family.ratio).sum()),
-        )
-        for fault in nominal
-    }
+    best, real, hinted = {}, {}, set()
+    for fault, span in windows.items():
+        found, trials = finder.families(*span), finder.trials(*span)
+        chances = [_chance(family, finder, trials, slow) for family in found]
+        unlikely = [f for f, chance in zip(found, chances, strict=True) if chance < _FALSE_FAMILY]
+        best[fault] = _clearest(unlikely or found)
+        if unlikely and (fault != "cage" or cage_judged):
+            real[fault] = unlikely
+        elif slow and fault != "cage" and min(chances) < _FALSE_HINT:
+            hinted.add(fault)
+    for fault in _sidebands({f: best[f] for f in real}, nominal, shaft) if shaft else ():
+        del real[fault]
+    strong = set()
+    for fault, families in real.items():
+        others = set(real) - {fault}
+        if deep := [f for f in families if _is_strong(fault, f, others=others, slow=slow)]:
+            best[fault] = _clearest(deep)
+            strong.add(fault)
     trains = [
         find_train(impacts, orders=orders, revolutions=travel.revolutions)
         for impacts in (survey.impacts if slow else ())
@@ -112,5 +136,5 @@ def gather(survey: Survey, *, orders: Orders, travel: Travel) -> Evidence:
     train = min(filter(None, trains), key=lambda train: train.chance, default=None)
     humps = {} if slow else _humps(finder, windows)
     return Evidence(
-        survey, finder, shaft, best, frozenset(real), frozenset(strong), humps, train, cage
+        survey, finder, shaft, best, set(real), strong, hinted, humps, train, cage_judged
     )

@@ -14,6 +14,7 @@ from analysis.motion.travel import Travel
 _MAINS_HZ = (50.0, 60.0, 100.0, 120.0)
 _UNSTEADY = 0.05  # spread of the impacts' rate beyond which a nominal speed says too little
 _TIE = 0.9
+_RACE_HUMP = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +59,9 @@ def _ranked(evidence: Evidence) -> list[str]:
 
 def _claim(evidence: Evidence, orders: Orders) -> Claim | None:
     train, ranked = evidence.train, _ranked(evidence)
-    if train and (not ranked or _misfits(train.order, 0.0, orders, evidence.shaft)):
+    # Where many passes stay hidden, the gaps may agree on twice or three times the spacing.
+    multiple = evidence.best[ranked[0]].order / train.order if train and ranked else 1.0
+    if train and (multiple < 1.5 or abs(multiple - round(multiple)) > 0.02):
         band = train.impacts.band
         basis = f"{train.matches} gaps between impacts in {band} agree on that spacing."
         spectrum = next(each for each in evidence.survey.spectra if each.band == band)
@@ -68,7 +71,8 @@ def _claim(evidence: Evidence, orders: Orders) -> Claim | None:
         family = evidence.best[ranked[0]]
         if fault in ("", ranked[0]) or (hump and hump.depth[0] < family.depth[0]):
             return _line_claim(family, evidence)
-    if hump is None:
+    # A damaged ball raises humps at the race orders too, so a race's must be far deeper.
+    if hump is None or (fault != "element" and hump.depth[0] < _RACE_HUMP):
         return None
     basis = (
         f"A broad line stands {hump.prominence_db:.0f} dB over the noise floor in the envelope of "
@@ -191,6 +195,22 @@ def _doubt(evidence: Evidence, orders: Orders, travel: Travel) -> str | None:
         return (
             f"faint lines of the {_either(faint)} show together, as with a damaged element or "
             "general wear; record again later and compare"
+        )
+    for fault in sorted(evidence.real - {"cage"}):
+        if len(evidence.real) == 1 and best[fault].sharp:
+            return (
+                f"faint impacts keep the rate of the {FAULT_NAMES[fault]}, too weak to call "
+                "damage; record again later and compare"
+            )
+    if evidence.hinted:
+        return (
+            f"lines at the rate of the {_either(sorted(evidence.hinted))} barely clear the noise; "
+            "record for longer"
+        )
+    if evidence.humps:
+        return (
+            f"a broad, shallow line lies at the rate of the {_either(list(evidence.humps))}; if "
+            "the speed varied, add an angle or tacho channel, or else record again later"
         )
     if best["cage"].share > 0.2 and best["cage"].ratio[0] > 15:
         return (

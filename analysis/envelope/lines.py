@@ -13,6 +13,7 @@ from analysis.envelope.survey import Survey
 _LINE_CHANCE = 0.01  # a harmonic stands out if noise is this unlikely to reach it
 _CAP_CHANCE = 1e-5  # no harmonic counts for more than this, so that a family needs several
 _SHAFT_HARMONICS = 6
+_BETWEEN = np.array([-1.5, -0.7, -0.57, -0.43, -0.3, 0.3, 0.43, 0.57, 0.7, 1.5])
 _STRAY = 0.2  # share of the whole vibration above which an unknown source is worth a doubt
 FINE_ORDERS = 0.125
 """With a resolution coarser than this, the shaft's harmonics cannot be told from their neighbours."""
@@ -49,6 +50,11 @@ class Family:
     def sustained(self) -> float:
         """The depth that most of the first five harmonics reach, as only impacts make them."""
         return float(np.median(self.depth[:5]))
+
+    @property
+    def sharp(self) -> bool:
+        """Whether the first seven harmonics all stand out, which takes brief impacts."""
+        return bool(self.depth[:7].all())
 
     @property
     def prominence_db(self) -> float:
@@ -115,6 +121,15 @@ class LineFinder:
         )
         return chances.min(axis=-1)
 
+    def _swell(self, orders: Floats) -> Floats:
+        """How far the spectrum between each band's harmonics lies over the floor, if clearly.
+
+        Short strokes leave too few lines for the floor itself to follow every swell.
+        """
+        places = np.abs(self._harmonics[:, None] + _BETWEEN) * orders[:, None, None]
+        ratio = self._ratio[np.arange(orders.size)[:, None, None], self._bins(places)]
+        return np.maximum(np.median(ratio, axis=2).astype(np.float64) / 1.1, 1.0)
+
     def families(self, low: float, high: float) -> list[Family]:
         """In each band, the best family whose order lies from `low` to `high`."""
         grid = self._grid(low, high, self._harmonics.size)
@@ -123,9 +138,12 @@ class LineFinder:
         weights = (self._harmonics**-0.25).astype(np.float32)
         best = [(np.log1p(row[bins] / 2) @ weights).argmax() for row in self._ratio]
         at = np.arange(len(best))[:, None], bins[best]
-        ratio = self._ratio[at].astype(np.float64)
-        depth = np.where(ratio > self._line, np.sqrt(self._floor[at]) * (np.sqrt(ratio) - 1), 0.0)
-        odd = np.max([self._chance(ratio[:, self._harmonics % q > 0]) for q in (2, 3, 5, 7)], 0)
+        ratio = self._ratio[at] / self._swell(grid[best])
+        depth = np.where(
+            ratio > self._line, np.sqrt(self._power[at]) * (1 - (ratio + 1e-9) ** -0.5), 0.0
+        )
+        level = np.minimum(ratio, 0.6 * self._cap)
+        odd = np.max([self._chance(level[:, self._harmonics % q > 0]) for q in (2, 3, 5, 7)], 0)
         share = np.max([whole.depth[bins[best, 0]] for whole in self._survey.whole], axis=0)
         columns = (grid[best], self._survey.spectra, depth, ratio, self._chance(ratio), odd, share)
         return [Family(*row) for row in zip(*columns, strict=True)]

@@ -2,44 +2,53 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 from scipy import fft
-from scipy.ndimage import median_filter
+from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
 from analysis.envelope.bands import Singles
 from analysis.progress import Progress
 
 _FRAME_S = 0.2  # a tone is some 20 Hz wide in such a frame, an impact hundreds
-_FRAMES_A_BLOCK = 12  # a tone may swell, drift or change with the stroke from block to block
+_LASTING_FRAMES = 9  # a tone may swell, drift or change with the stroke over a longer time
 _FLOOR_BINS = 61
-_TONE = 3.5  # over the floor's power; the median of a block of noise seldom gets there
+_TONE = 2.5  # power over the floor's at which a notch begins
+_CHUNK_FRAMES = 512
 
 
-def _excess(power: Singles) -> Singles:
-    """How far each bin of (frames, bins) stays over its neighbours in most frames."""
-    level = np.partition(power, len(power) // 2, axis=0)[len(power) // 2]
-    return level / (median_filter(level, _FLOOR_BINS, mode="mirror") + 1e-20)
+def _over_floor(level: Singles) -> Singles:
+    """How far each bin of the logarithmic `level`, shaped (frames, bins), tops its neighbours."""
+    reach = _FLOOR_BINS // 2
+    padded = np.pad(level, ((0, 0), (reach, reach)), mode="reflect")
+    # As one long row, which SciPy filters many times faster.
+    floor = median_filter(padded.ravel(), _FLOOR_BINS).reshape(padded.shape)
+    return level - floor[:, reach:-reach]
+
+
+def _log_power(spectra: NDArray[np.complex64]) -> Singles:
+    return np.log(np.abs(spectra) ** 2 + 1e-20)
 
 
 def without_tones(signal: Singles, *, rate_hz: float, progress: Progress) -> Singles:
-    """`signal`, shaped (samples,), with a notch wherever something narrow lasts for a second."""
+    """`signal`, shaped (samples,), with a notch wherever something narrow lasts for a while.
+
+    The notches change smoothly from frame to frame: steps would be a rhythm of their own.
+    """
     hop = fft.next_fast_len(max(round(_FRAME_S * rate_hz / 3), 64), real=True)
     window = np.hanning(3 * hop + 1)[:-1].astype(np.float32)
     padded = np.pad(signal, (2 * hop, 2 * hop + -signal.size % hop))
     frames = sliding_window_view(padded, 3 * hop)[::hop]
-    sample = frames[:: max(len(frames) // 128, 1)]
-    lasting = _excess(np.abs(fft.rfft(sample * window)) ** 2) * 2  # more frames, a lower bar
+    sample = _log_power(fft.rfft(frames[:: max(len(frames) // 128, 1)] * window))
+    throughout = _over_floor(np.median(sample, axis=0, keepdims=True)) + np.float32(0.5)
     cleaned = np.zeros((len(frames) + 2, hop), np.float32)
-    half = _FRAMES_A_BLOCK // 2
-    for start in range(0, len(frames), _FRAMES_A_BLOCK):
+    for start in range(0, len(frames), _CHUNK_FRAMES):
         progress(start / len(frames), "Removing tones")
-        first = max(start - half, 0)
-        spectra = fft.rfft(frames[first : start + 3 * half] * window)
-        power = np.abs(spectra) ** 2
-        # Looking both back and ahead catches a tone that starts or ends with a stroke.
-        excess = np.maximum.reduce([lasting, *map(_excess, np.array_split(power, 2))])
-        gain = np.where(excess > _TONE, 1 / np.maximum(excess, 1), 1).astype(np.float32)
-        gain[1:-1] = np.minimum(gain[1:-1], np.sqrt(np.minimum(gain[:-2], gain[2:])))
-        block = spectra[start - first : start - first + _FRAMES_A_BLOCK] * gain
+        first = max(start - _LASTING_FRAMES, 0)
+        spectra = fft.rfft(frames[first : start + _CHUNK_FRAMES + _LASTING_FRAMES] * window)
+        lasting = _over_floor(uniform_filter1d(_log_power(spectra), _LASTING_FRAMES, axis=0))
+        excess = np.maximum(np.maximum(lasting, throughout) - np.float32(np.log(_TONE)), 0)
+        excess = np.maximum(excess, maximum_filter1d(excess, 3) / 2)
+        block = (spectra * np.exp(-1.5 * excess))[start - first :][:_CHUNK_FRAMES]
         thirds = (fft.irfft(block, 3 * hop) * window).reshape(len(block), 3, hop)
         for third in range(3):
             cleaned[start + third : start + third + len(block)] += thirds[:, third]
