@@ -94,6 +94,7 @@ class ReplaySource:
         self.capture = capture
         self.start_s = self.stop_s = self.position_s = 0.0
         self.playing = True
+        self.seeking = False  # until what leads up to the new position has been delivered
         self.speed = positive(speed, "The replay speed")
         self._tracks: list[_Track] = []
         self._lock = threading.Lock()
@@ -135,6 +136,10 @@ class ReplaySource:
         if self._thread and self._thread is not threading.current_thread():
             self._thread.join()
 
+    @property
+    def length_s(self) -> float:
+        return self.stop_s - self.start_s
+
     def play(self) -> None:
         """Go on; from the beginning if the end was reached."""
         if self.position_s >= self.stop_s:
@@ -151,6 +156,7 @@ class ReplaySource:
         """Jump to `time_s`, and deliver the `lead_in_s` seconds before it at once."""
         with self._lock:
             self.position_s = min(max(time_s, self.start_s), self.stop_s)
+            self.seeking = True
             self._restart_s = max(self.position_s - lead_in_s, self.start_s)
         self._wake.set()
 
@@ -167,8 +173,10 @@ class ReplaySource:
             with self._lock:
                 restart_s, self._restart_s = self._restart_s, None
                 last, clock = clock, time.monotonic()
+                caught_up = restart_s is None and sent_s >= self.position_s
+                self.seeking &= not caught_up
                 # The clock waits for a slow disk, so that pausing stops where the display is.
-                if self.playing and restart_s is None and sent_s >= self.position_s:
+                if self.playing and caught_up:
                     step_s = (clock - last) * self.speed
                     self.position_s = min(self.position_s + step_s, self.stop_s)
                 due_s = self.position_s

@@ -137,27 +137,28 @@ class RingBuffer:
     def __init__(self, stream: Stream, keep_s: float, start_s: float | None = None) -> None:
         self.keep_s = keep_s
         self.history = History(stream)
-        self.gap_count = 0
-        self.lost_s = 0.0
         self._start_s = stream.channels[0].start_s if start_s is None else start_s
 
-    def append(self, block: Block) -> None:
-        """Add `block`. One that starts beyond the last leaves a gap; one before it starts anew."""
+    def append(self, block: Block) -> tuple[float, float] | None:
+        """Add `block`, and return the times of the gap that it leaves, if any.
+
+        A block that starts before the end of the last one starts the ring anew.
+        """
         if not block.samples.shape[1]:
-            return
+            return None
         old = self.history
         if block.start < old.stop:
             old = History(old.stream)
-        piece, gaps = self._timed(old, block), old.gaps
+        piece, gaps, gap_s = self._timed(old, block), old.gaps, None
         if old.pieces and block.start > old.stop:
             gaps += ((old.stop, block.start),)
-            self.gap_count += 1
-            self.lost_s += piece.start_s - old.pieces[-1].stop_s
+            gap_s = old.pieces[-1].stop_s, piece.start_s
         expired = bisect_right(old.pieces, piece.stop_s - self.keep_s, key=attrgetter("stop_s"))
         # One piece more is kept, so that a gap across the oldest moment is still known as one.
         pieces = (*old.pieces[max(expired - 1, 0) :], piece)
         gaps = tuple(gap for gap in gaps if gap[1] > pieces[0].start)
         self.history = History(old.stream, pieces, gaps)
+        return gap_s
 
     def _timed(self, old: History, block: Block) -> _Piece:
         stop = block.start + block.samples.shape[1]

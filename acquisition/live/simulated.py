@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from acquisition.simulation.rig import build_rig
 from acquisition.simulation.scenario import Generator, Scenario
@@ -23,7 +23,8 @@ class SimulatedSource:
     """Runs `scenario` at `speed` times real time; see `acquisition.source.Source`.
 
     The first `head_start_s` seconds are delivered at once, so that there is something to analyse.
-    It runs until closed, or for `seconds` where that is given.
+    Left at None, the window chooses them and all else takes none. It runs until it is closed, or
+    for `seconds`.
     """
 
     def __init__(
@@ -31,7 +32,7 @@ class SimulatedSource:
         scenario: Scenario,
         *,
         speed: float = 1.0,
-        head_start_s: float = 0.0,
+        head_start_s: float | None = None,
         seconds: float | None = None,
     ) -> None:
         self.scenario = scenario
@@ -47,8 +48,7 @@ class SimulatedSource:
             layout, self._generators = build_rig(self.scenario)
         except InputError as error:
             raise SourceError(str(error)) from error
-        started_at = datetime.now().astimezone() - timedelta(seconds=self.head_start_s)
-        return replace(layout, about=replace(layout.about, started_at=started_at))
+        return replace(layout, about=replace(layout.about, started_at=datetime.now().astimezone()))
 
     def start(self, sink: Sink) -> None:
         self._closing.clear()
@@ -67,7 +67,7 @@ class SimulatedSource:
         positions = [0] * len(self._generators)
         try:
             while time_s < self._seconds:
-                due_s = self.head_start_s + (time.monotonic() - began) * self._speed
+                due_s = (self.head_start_s or 0) + (time.monotonic() - began) * self._speed
                 time_s = min(due_s, time_s + LONGEST_STEP_S, self._seconds)
                 for i, generator in enumerate(self._generators):
                     samples = generator.advance(time_s)

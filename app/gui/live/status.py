@@ -1,0 +1,31 @@
+"""What a live source is doing, in words."""
+
+from acquisition.live.monitor import Monitor
+from acquisition.live.replay import ReplaySource
+from widgets.live.transport import clock
+
+_STALLED_S = 3.0
+
+
+def source_state(monitor: Monitor) -> tuple[str, str]:
+    """A symbol with a word, and the role of its label."""
+    source = monitor.source
+    if monitor.error:
+        return "■ Failed", "error"
+    if isinstance(source, ReplaySource):
+        still = "■ End of file" if monitor.ended else "‖ Paused"
+        return "▶ Replaying" if source.playing else still, "heading"
+    elapsed = clock(monitor.buffer().stop_s)
+    if monitor.ended:
+        return f"■ Stopped at {elapsed}", "heading"
+    if monitor.silent_s > _STALLED_S:
+        return f"▲ No samples for {clock(monitor.silent_s)}", "error"
+    return f"▶ Running {elapsed}", "heading"
+
+
+def loss_state(monitor: Monitor) -> tuple[str, str]:
+    """The count of gaps, and the role of its label."""
+    word = "gap" if isinstance(monitor.source, ReplaySource) else "overrun"
+    if not (gaps := monitor.gap_count):
+        return f"No {word}s", "muted"
+    return f"▲ {gaps} {word}{'s' * (gaps > 1)}, {monitor.lost_s:.3g} s lost", "error"

@@ -1,0 +1,1 @@
+"""The scopes, meters and controls of the Live workspace."""
