@@ -1,5 +1,6 @@
 """A capture: named channels of samples, and what is known about how they were taken."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -22,6 +23,7 @@ class Kind(StrEnum):
     ANGLE = "angle"  # ring angle in degrees
     TACHO = "tacho"  # a sampled pulse train
     COUNTER = "counter"  # one period in seconds per encoder pulse; it has no rate
+    OTHER = "other"  # known, but no analysis's input: wind, load, temperature
     UNKNOWN = "unknown"  # the file does not say, so it may be used as any of these
 
 
@@ -151,6 +153,8 @@ class Capture:
         ]
         if len(fits) == 1:
             return fits[0]
+        if not fits and (bare := re.sub(r"(?<=.)\s*[(\[][^(\[]*[)\]]$", "", text)) != text:
+            return self.channel(bare)  # a header as typed, with its unit
         problem = "Several channels fit" if fits else "There is no channel"
         raise InputError(
             f"{problem} '{text}'. Give a position from 1 to {len(names)}, or one of: "

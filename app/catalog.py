@@ -1,25 +1,35 @@
 """Finds bearings and scenarios by name: the built-in ones, the user's own, or a file."""
 
-import tomllib
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
-from acquisition.bearing_file import read_bearing
-from acquisition.simulation.scenario import Scenario
+from acquisition.bearing_file import read_bearing, write_bearing
+from acquisition.simulation.scenario import Scenario, scenario_from
+from acquisition.text_files import read_toml
 from analysis.bearing import Bearing
 from analysis.errors import InputError
 from app.paths import RESOURCES, user_folder
 
+SCENARIO_VERSION = 1
+
 
 def _files(*folders: Path) -> dict[str, Path]:
-    return {path.stem: path for folder in folders for path in sorted(folder.glob("*.toml"))}
+    return {
+        unquote(path.stem): path for folder in folders for path in sorted(folder.glob("*.toml"))
+    }
 
 
-def _find(name: str, known: dict[str, Path], what: str) -> Path:
-    for stem, path in known.items():
-        if stem.casefold() == name.casefold():
-            return path
+def _named(name: str, known: Mapping[str, Path]) -> Path | None:
+    return next((path for key, path in known.items() if key.casefold() == name.casefold()), None)
+
+
+def find_file(name: str, known: Mapping[str, Path], what: str) -> Path:
+    """The file that `known` lists under `name`, or else the file at that path."""
+    if path := _named(name, known):
+        return path
     if Path(name).is_file():
         return Path(name)
     raise InputError(
@@ -34,27 +44,47 @@ def bearing_files() -> dict[str, Path]:
 
 def find_bearing(name: str) -> Bearing:
     """A bearing by its name or its file's path."""
-    return read_bearing(_find(name, bearing_files(), "bearing"))
+    return read_bearing(find_file(name, bearing_files(), "bearing"))
+
+
+def save_bearing(bearing: Bearing, may_replace: Callable[[str], bool]) -> bool:
+    """Add `bearing` to the user's own; False if `may_replace` keeps an older one of its name."""
+    if _named(bearing.name, _files(RESOURCES / "bearings")):
+        raise InputError(f"'{bearing.name}' is a built-in bearing. Give yours another name.")
+    existing = _named(bearing.name, bearing_files())
+    if existing and not may_replace(f"You have a bearing named '{bearing.name}'. Replace it?"):
+        return False
+    stem = re.sub(r'[<>:"/\\|?*%.\x00-\x1f]', lambda bad: f"%{ord(bad[0]):02X}", bearing.name)
+    write_bearing(existing or user_folder("bearings") / f"{stem}.toml", bearing)
+    return True
 
 
 def scenario_files() -> dict[str, Path]:
-    """The built-in scenarios, by name."""
-    return _files(RESOURCES / "scenarios")
+    """The built-in scenarios by name, with the default one first."""
+    files = _files(RESOURCES / "scenarios")
+    return {"demo": files["demo"]} | files
+
+
+def _read_scenario(path: Path) -> dict[str, Any]:
+    return read_toml(path, what="scenario", newest_version=SCENARIO_VERSION)
+
+
+def scenario_titles() -> dict[str, str]:
+    return {name: _read_scenario(path)["title"] for name, path in scenario_files().items()}
 
 
 def find_scenario(name: str, changes: Mapping[str, Any] | None = None) -> Scenario:
     """A scenario by its name or its file's path, with `changes` such as {"vibration.snr_db": 0}."""
-    path = _find(name, scenario_files(), "scenario")
-    data = tomllib.loads(path.read_text("utf-8"))
+    path = find_file(name, scenario_files(), "scenario")
+    data = _read_scenario(path)
     for dotted, value in (changes or {}).items():
         *tables, key = dotted.split(".")
         table = data
         for part in tables:
             table = table.setdefault(part, {})
+            if not isinstance(table, dict):
+                raise InputError(f"'{part}' is a single setting, so there is no '{dotted}'.")
         table[key] = value
-    return Scenario(
-        name=path.stem,
-        bearing=find_bearing(data["bearing"]),
-        parts={key: value for key, value in data.items() if isinstance(value, dict)},
-        **{key: data[key] for key in ("rpm", "seconds", "seed", "title") if key in data},
-    )
+    if "bearing" not in data:
+        raise InputError(f"Scenario '{path.stem}' names no bearing. Add: bearing = \"pitch-1m\"")
+    return scenario_from(path.stem, find_bearing(str(data.pop("bearing"))), data)

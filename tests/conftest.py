@@ -1,3 +1,4 @@
+import gc
 import os
 import threading
 from dataclasses import dataclass
@@ -26,6 +27,52 @@ def no_leaked_threads():
     for thread in ours:
         thread.join(5)
     assert [thread.name for thread in ours if thread.is_alive()] == []
+
+
+@pytest.fixture(autouse=True)
+def garbage_on_this_thread(request):
+    """As in the application: no worker thread may be the one that destroys a Qt object."""
+    if "qapp" not in request.fixturenames:
+        yield
+        return
+    gc.disable()
+    gc.freeze()
+    yield
+    gc.collect()
+    gc.enable()
+
+
+@pytest.fixture
+def window(qtbot):
+    """The real window, shown at a field laptop's size."""
+    from PySide6.QtCore import QEvent, QTimer
+    from PySide6.QtWidgets import QApplication
+
+    from app.gui.window import MainWindow
+
+    window = MainWindow()
+    window.show()
+    yield window
+    assert window.close()
+    assert [
+        timer
+        for timer in window.findChildren(QTimer)
+        if timer.isActive() and not timer.isSingleShot()
+    ] == []
+    window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@pytest.fixture
+def settle(qtbot, window):
+    """Waits until the window has no job left."""
+
+    def wait():
+        qtbot.wait(1)
+        qtbot.waitUntil(lambda: not window.session.jobs.busy(), timeout=120_000)
+        qtbot.wait(1)
+
+    return wait
 
 
 @pytest.fixture

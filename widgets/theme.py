@@ -57,7 +57,8 @@ QPushButton, QToolButton { background: $button; border: 1px solid $border; borde
     padding: 4px 10px; }
 QToolButton { padding: 1px 6px; }
 QToolButton::menu-indicator, QPushButton::menu-indicator { width: 0; }
-QPushButton:hover, QToolButton:hover, QPushButton:focus, QToolButton:focus { border-color: $accent; }
+QPushButton:hover, QToolButton:hover, QPushButton:focus, QToolButton:focus {
+    border-color: $accent; }
 QPushButton:checked, QToolButton:checked, QPushButton:pressed, QToolButton:pressed {
     background: $selected; border-color: $accent; }
 QPushButton[role="primary"] { background: $accent; color: $window; border-color: $accent;

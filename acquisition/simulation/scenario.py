@@ -28,6 +28,26 @@ class Scenario:
     def __post_init__(self) -> None:
         positive(self.rpm, "The scenario's speed")
         positive(self.seconds, "The scenario's length")
+        if self.seed < 0:
+            raise InputError(f"The seed must be 0 or more, not {self.seed}.")
+
+
+def scenario_from(name: str, bearing: Bearing, data: Mapping[str, Any]) -> Scenario:
+    """A scenario from the rest of its file's keys."""
+    kinds: dict[str, Any] = {"rpm": int | float, "seconds": int | float, "seed": int, "title": str}
+    parts = {key: value for key, value in data.items() if isinstance(value, dict)}
+    values = {key: value for key, value in data.items() if key not in parts}
+    for key, value in values.items():
+        if key not in kinds:
+            raise InputError(
+                f"A scenario has no setting '{key}'. It has bearing, {', '.join(kinds)}, and "
+                f"those of its tables, written like vibration.snr_db."
+            )
+        if not isinstance(value, kinds[key]):
+            raise InputError(f"The scenario's {key} cannot be {value!r}.")
+    if "rpm" not in values:
+        raise InputError(f"Scenario '{name}' gives no speed. Add a line such as: rpm = 4.1")
+    return Scenario(name, bearing, parts=parts, **values)
 
 
 class Generator(Protocol):

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from acquisition.capture import Capture
 from analysis.bearing import Bearing
+from analysis.curve import Curve
 from analysis.finding import Finding
 from analysis.progress import Progress
 
@@ -21,7 +22,7 @@ class Option:
     name: str
     label: str
     help: str
-    kind: Literal["choice", "number", "integer", "flag", "file"]
+    kind: Literal["choice", "number", "integer", "text", "flag", "file"]
     default: Any = None
     choices: tuple[str, ...] = ()
     advanced: bool = False  # in the window, kept behind "More settings"
@@ -43,6 +44,8 @@ class Setup:
     start_s: float | None = None
     stop_s: float | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
+    rate_hz: float | None = None  # these two were given when the file was opened, and are kept
+    unit: str | None = None  # only to open it in the same way again
 
     def value(self, option: Option) -> Any:
         """The chosen value of `option`, or its default."""
@@ -76,6 +79,7 @@ class Outcome:
     start_s: float = 0.0
     channel: str = ""
     unit: str = ""
+    curves: tuple[Curve, ...] = ()
 
 
 @dataclass(frozen=True)

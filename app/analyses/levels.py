@@ -6,11 +6,12 @@ import numpy as np
 
 from acquisition.capture import Capture
 from analysis.checks import unusable_because
+from analysis.curve import Curve
 from analysis.errors import InputError
 from analysis.finding import Finding, State
 from analysis.progress import Progress
 from analysis.waveform.levels import levels
-from analysis.waveform.spectra import spectrum, stft
+from analysis.waveform.spectra import decibels, spectrum, stft
 from app.analyses.entry import Analysis, Metric, Option, Outcome, Setup
 from app.analyses.inputs import has_vibration, read_stretch, vibration_channels
 
@@ -64,7 +65,13 @@ def _run(capture: Capture, setup: Setup, progress: Progress) -> Outcome:
         finding = Finding(State.CHECK, f"Do not trust the levels of {info.name}: {problem}.")
         metrics = ()
     data = {"channel": info.name, "unit": info.unit or None, **asdict(measured)}
-    return Outcome(finding, data, (lines, frames), metrics, stretch.start_s, info.name, info.unit)
+    y_label = f"Amplitude (dB re 1{unit})"
+    curve = Curve(
+        "Spectrum", "Frequency (Hz)", y_label, lines.frequency_hz, decibels(lines.amplitude)
+    )
+    return Outcome(
+        finding, data, (lines, frames), metrics, stretch.start_s, info.name, info.unit, (curve,)
+    )
 
 
 ENTRY = Analysis(

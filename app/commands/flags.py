@@ -69,8 +69,8 @@ def add_setup_flags(parser: argparse.ArgumentParser, options: Iterable[Option] =
             text += f" (default: {option.default})"
         if option.kind == "choice":
             add(flag, choices=option.choices, help=text)
-        elif option.kind == "file":
-            add(flag, metavar="FILE", help=text)
+        elif option.kind in ("file", "text"):
+            add(flag, metavar=option.kind.upper(), help=text)
         else:
             add(flag, type=int if option.kind == "integer" else number, metavar="N", help=text)
 
@@ -89,6 +89,8 @@ def setup_from(arguments: argparse.Namespace, options: Iterable[Option] = ()) ->
         start_s=arguments.start,
         stop_s=arguments.stop,
         options={name: value for name, value in given.items() if value is not None},
+        rate_hz=arguments.rate,
+        unit=arguments.unit,
     )
 
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from app.analyses.entry import Option
 from app.gui.files import ask_open
@@ -38,6 +38,10 @@ class OptionField(QWidget):
             return check
         if option.kind == "file":
             return tool("", self._browse)
+        if option.kind == "text":
+            line = QLineEdit(placeholderText="none")
+            line.editingFinished.connect(lambda: self._set(line.text().strip() or None))
+            return line
         field = NumberField("automatic", whole=option.kind == "integer", positive=False)
         field.setFixedWidth(80)
         field.committed.connect(lambda: self._commit(field))
@@ -68,6 +72,8 @@ class OptionField(QWidget):
         with QSignalBlocker(editor):
             if isinstance(editor, QComboBox):
                 editor.setCurrentIndex(max(editor.findText(str(value)), 0))
+            elif isinstance(editor, QLineEdit):
+                editor.setText(value or "")
             elif isinstance(editor, QCheckBox):
                 editor.setChecked(bool(value))
             else:

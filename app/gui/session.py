@@ -24,7 +24,7 @@ class Session(QObject):
     setup_changed = Signal()
     outcome_changed = Signal(str)  # the analysis's key; the outcome may be gone
     notified = Signal(str, bool)  # a message, and whether it tells of a problem
-    open_requested = Signal(object)  # a Path or a Capture
+    open_requested = Signal(object, object)  # a Path or a Capture, and a Setup or None
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -46,14 +46,14 @@ class Session(QObject):
     def complain(self, message: str) -> None:
         self.notified.emit(message, True)
 
-    def request_open(self, what: Path | Capture) -> None:
+    def request_open(self, what: Path | Capture, setup: Setup | None = None) -> None:
         """Ask the window to show a capture; it may first have to stop a recording."""
-        self.open_requested.emit(what)
+        self.open_requested.emit(what, setup)
 
     def show_capture(self, capture: Capture, setup: Setup | None = None) -> None:
         """Analyse a whole capture."""
         self._change_source(capture, capture, setup)
-        self._run_due()
+        self.run_due()
 
     def begin_live(self, layout: Layout) -> None:
         """A rig or the simulator has opened: its channels are known, but no samples yet."""
@@ -69,7 +69,7 @@ class Session(QObject):
             self.setup_changed.emit()
         self._forget(*(key for key, entry in ANALYSES.items() if not entry.automatic))
         self.capture_changed.emit()
-        self._run_due(interrupt=False)
+        self.run_due(interrupt=False)
 
     def change_setup(self, **changes: Any) -> None:
         """Change fields of the `Setup`, and analyse again."""
@@ -78,7 +78,7 @@ class Session(QObject):
             self.setup = setup
             self._forget(*ANALYSES)
             self.setup_changed.emit()
-            self._run_due()
+            self.run_due()
 
     def set_option(self, name: str, value: Any) -> None:
         """Set an analysis's option, or unset it with None, and run again what reads it."""
@@ -102,6 +102,12 @@ class Session(QObject):
             work = partial(attempt, entry, self.capture, self.setup)
             done = partial(self._store, key, self.capture)
             self.jobs.submit(key, entry.title, work, done, interrupt=interrupt)
+
+    def run_due(self, *, interrupt: bool = True) -> None:
+        """Run each analysis that runs unasked."""
+        if self.capture is not None and self.has_samples:
+            for entry in due(self.capture, self.setup):
+                self.run(entry.key, interrupt=interrupt)
 
     def publish(self, key: str, outcome: Outcome) -> None:
         """Put the user's edit of an outcome in its place."""
@@ -127,11 +133,6 @@ class Session(QObject):
         self.source_changed.emit()
         self.capture_changed.emit()
         self.setup_changed.emit()
-
-    def _run_due(self, *, interrupt: bool = True) -> None:
-        if self.capture is not None and self.has_samples:
-            for entry in due(self.capture, self.setup):
-                self.run(entry.key, interrupt=interrupt)
 
     def _store(self, key: str, capture: Capture, outcome: Outcome) -> None:
         self.outcomes[key], self._made_from[key] = outcome, capture

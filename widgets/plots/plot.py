@@ -78,11 +78,23 @@ class Plot(QFrame):
         """Put a control in the header."""
         self.header.insertWidget(self.header.count() - 1, widget)
 
+    def strip(self) -> None:
+        """Keep only the drawing: no header, axes or mouse."""
+        for widget in (self.title, self.readout, self.menu_button):
+            widget.hide()
+        self.header.setContentsMargins(0, 0, 0, 0)
+        self.item.layout.setContentsMargins(2, 1, 2, 1)
+        self.item.setMouseEnabled(x=False, y=False)
+        self.item.showAxes(False)
+
     def set_labels(self, x: str | None = None, y: str | None = None) -> None:
         self.x_label = self.x_label if x is None else x
         self.y_label = self.y_label if y is None else y
         for side, text in (("bottom", self.x_label), ("left", self.y_label)):
-            self.item.getAxis(side).setLabel(html.escape(text), color=theme.colour("muted").name())
+            if self.item.getAxis(side).isVisible():
+                self.item.getAxis(side).setLabel(
+                    html.escape(text), color=theme.colour("muted").name()
+                )
 
     def clear(self) -> None:
         """Remove all that was drawn."""
