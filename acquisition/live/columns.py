@@ -31,7 +31,7 @@ class Columns:
         """The edges in seconds (n + 1,) and the columns (..., n) that cover a stretch."""
         first = math.floor(start_s / self._width_s)
         stop = max(math.ceil(stop_s / self._width_s), first + 1)
-        edges_s = np.arange(first, stop + 1) * self._width_s
+        edges_s = np.arange(first, stop + 1, dtype=np.float64) * self._width_s
         count = stop - first
         # At least the last column is computed anew, which also gives the result its shape.
         kept = self._settled[..., first - self._first :][..., : count - 1]

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from widgets.live.keys import button_for, command
+from widgets.live.controls import button_for, command
 from widgets.parts import row, tip
 
 

@@ -1,24 +1,15 @@
 """The controls that say how to record."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from acquisition.live.trigger import Trigger
 from acquisition.source import Layout
 from analysis.errors import InputError
-from widgets.live.keys import button_for, command
+from widgets.live.controls import button_for, choice, command, short_field
 from widgets.parts import NumberField, ShortLabel, holding, label, row, tip
 
 BY_HAND, TIMED, TRIGGERED = MODES = ("Until stopped", "For a time", "On a trigger")
-
-
-def short_field(name: str, text: str = "", *, positive: bool = True) -> NumberField:
-    field = NumberField(positive=positive)
-    field.setText(text)
-    field.setAccessibleName(name)
-    field.setToolTip(tip(name))
-    field.setFixedWidth(field.fontMetrics().horizontalAdvance("0000000"))
-    return field
 
 
 class RecordBar(QWidget):
@@ -32,13 +23,14 @@ class RecordBar(QWidget):
         self.record = command(self, "Start or stop recording", "Ctrl+R", self.pressed.emit)
         self.folder = command(self, "Choose the folder…", "Ctrl+Shift+R", self.folder_wanted.emit)
         self._next_mode = command(self, "Next way to record", "T", self._step_mode)
-        self.mode = QComboBox(accessibleName="Way to record", toolTip=tip("How to record (T)"))
-        self.mode.addItems(MODES)
+        self.mode = choice("How to record (T)", MODES)
         self.seconds = short_field("Seconds to record, from the start or the trigger", "10")
-        self.channel = QComboBox(accessibleName="Trigger channel", maximumWidth=130)
+        self.channel = choice("The channel that the trigger watches")
+        self.channel.setMaximumWidth(130)
         self.level = short_field("Trigger level. It fires on either side of zero.")
         self.pre = short_field("Seconds to keep from before the trigger", "2", positive=False)
-        self.again = QCheckBox("Repeat", toolTip=tip("Wait for the next trigger after each file"))
+        self.again = QCheckBox("Repeat")
+        self.again.setToolTip(tip("Wait for the next trigger after each file"))
         self.status = ShortLabel(role="muted")
         self._unit, self._after = label(), label()
         self._trigger = holding(

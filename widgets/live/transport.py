@@ -1,9 +1,9 @@
 """Play, pause, seek and speed for a replay."""
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QComboBox, QSlider, QWidget
+from PySide6.QtWidgets import QSlider, QWidget
 
-from widgets.live.keys import button_for, command
+from widgets.live.controls import button_for, choice, command
 from widgets.parts import label, row, tip
 
 SPEEDS = (0.1, 0.25, 0.5, 1, 2, 5, 10, 50)
@@ -34,15 +34,15 @@ class Transport(QWidget):
         command(self, "Skip forward", "Shift+Right", lambda: self._skip(_JUMP))
         command(self, "Play faster", "PgUp", lambda: self._change_speed(1))
         command(self, "Play slower", "PgDown", lambda: self._change_speed(-1))
-        self.slider = QSlider(Qt.Orientation.Horizontal, maximum=_STEPS, accessibleName="Position")
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setAccessibleName("Position in the replay")
+        self.slider.setMaximum(_STEPS)
         self.slider.setSingleStep(_STEPS // 100)
         self.slider.setPageStep(_STEPS // 10)
         self.slider.setToolTip(tip("Drag to seek (Shift+Left, Shift+Right)"))
         self.slider.valueChanged.connect(lambda value: self.sought.emit(value / _STEPS))
         self.position = label()
-        self.speed = QComboBox(accessibleName="Replay speed")
-        self.speed.addItems([f"{speed:g}×" for speed in SPEEDS])
-        self.speed.setToolTip(tip("Replay speed (PgUp, PgDown). It does not change the findings."))
+        self.speed = choice("Replay speed (PgUp, PgDown)", (f"{speed:g}×" for speed in SPEEDS))
         self.speed.currentIndexChanged.connect(lambda i: self.speed_chosen.emit(SPEEDS[i]))
         play = button_for(self.play, "Pause")
         play.setMinimumWidth(5 * self.fontMetrics().height())

@@ -8,7 +8,7 @@ from analysis.finding import State
 from app.analyses.table import ANALYSES
 from app.gui.session import Session
 from widgets.live.banner import Banner
-from widgets.live.keys import button_for, command
+from widgets.live.controls import button_for, command
 
 _NAMING_KEYS = ("verdict", "cracked_segments")  # which fault it is, as against how large
 _ROUNDS_TO_FORGET = 5  # a finding on the edge of detection must not ring again and again

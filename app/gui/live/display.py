@@ -13,7 +13,7 @@ from acquisition.capture import Kind
 from acquisition.live.buffer import Buffer
 from acquisition.live.frames import FrameMaker, View, latest_health, latest_spectrum
 from acquisition.live.monitor import Monitor
-from widgets.live.keys import button_for, command
+from widgets.live.controls import button_for, command
 from widgets.live.lanes import round_up
 from widgets.live.meters import Meters
 from widgets.live.scope import Scope

@@ -16,7 +16,7 @@ from app.gui.files import ask_folder, preferences
 from app.gui.session import Session
 from app.paths import user_folder
 from widgets.live.banner import Banner
-from widgets.live.keys import button_for, command
+from widgets.live.controls import button_for, command
 from widgets.live.record_bar import RecordBar
 from widgets.live.transport import clock
 from widgets.parts import set_role, tip

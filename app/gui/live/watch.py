@@ -13,8 +13,7 @@ from app.analyses.entry import Setup
 from app.analyses.inputs import MOST_SAMPLES
 from app.gui.live.display import Display
 from app.gui.session import Session
-from widgets.live.keys import button_for, command
-from widgets.live.record_bar import short_field
+from widgets.live.controls import button_for, command, short_field
 from widgets.parts import ShortLabel, label, row
 
 PASSES = 40

@@ -19,7 +19,7 @@ from app.gui.live.watch import Watch
 from app.gui.session import Session
 from widgets.live.annotations import Annotations
 from widgets.live.banner import Banner
-from widgets.live.keys import button_for, command
+from widgets.live.controls import button_for, command
 from widgets.parts import (
     ShortLabel,
     button,

@@ -35,7 +35,8 @@ def assert_holds(path, rig, start_s, stop_s):
         start, stop = (round(time_s * channel.rate_hz) for time_s in (start_s, stop_s))
         np.testing.assert_array_equal(channel.read(), signal[0, start:stop])
         assert channel.info.start_s == pytest.approx(start / channel.rate_hz)
-    assert encoder.info.start_s == pytest.approx(start_s // PERIOD_S * PERIOD_S)
+    # Nothing waits for a counter, so it may begin with the last pulse that had been read.
+    assert start_s - 0.1 < encoder.info.start_s <= start_s
     assert encoder.info.start_s + encoder.read().sum() == pytest.approx(stop_s, abs=PERIOD_S)
 
 

@@ -1,12 +1,12 @@
-"""Commands that have a key, and buttons that show them."""
+"""Commands that have a key, and the small controls of the Live workspace."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QToolButton, QWidget
+from PySide6.QtWidgets import QComboBox, QToolButton, QWidget
 
-from widgets.parts import tip
+from widgets.parts import NumberField, tip
 
 
 def command(
@@ -42,3 +42,22 @@ def button_for(action: QAction, text: str = "") -> QToolButton:
     widget.setDefaultAction(action)
     widget.setMinimumHeight(widget.fontMetrics().height() + 10)
     return widget
+
+
+def choice(name: str, items: Iterable[str] = ()) -> QComboBox:
+    """A list whose `name` is its tooltip and what a screen reader says."""
+    box = QComboBox()
+    box.addItems(list(items))
+    box.setAccessibleName(name)
+    box.setToolTip(tip(name))
+    return box
+
+
+def short_field(name: str, text: str = "", *, positive: bool = True) -> NumberField:
+    """A field for a few digits; see `choice`."""
+    field = NumberField(positive=positive)
+    field.setText(text)
+    field.setAccessibleName(name)
+    field.setToolTip(tip(name))
+    field.setFixedWidth(field.fontMetrics().horizontalAdvance("0000000"))
+    return field
