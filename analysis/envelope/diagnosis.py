@@ -10,6 +10,7 @@ from analysis.denoise import Denoised
 from analysis.envelope.kurtogram import Kurtogram
 from analysis.envelope.spectrum import EnvelopeSpectrum
 from analysis.finding import Finding
+from analysis.motion.tracking import OrderSpectrum
 from analysis.motion.travel import Travel
 
 SpeedSource = Literal["nominal", "shaft lines", "fault lines", "angle"]
@@ -48,6 +49,7 @@ class Diagnosis:
     lines: Mapping[str, FaultLine] = field(default_factory=dict)
     kurtogram: Kurtogram | None = None
     travel: Travel | None = None
+    order_spectrum: OrderSpectrum | None = None  # of the vibration itself, where there is an angle
     impacts_s: Floats | None = None  # the impacts that stand clear of the noise
     impacts_deg: Floats | None = None  # the ring's angle at each, where it is known
     denoised: Denoised | None = None

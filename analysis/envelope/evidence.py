@@ -61,6 +61,9 @@ def _chance(family: Family, finder: LineFinder, trials: float, slow: bool) -> fl
     # On a slow bearing a faint fault spreads over dozens of harmonics, none of them tall.
     shaped = slow or (family.depth[0] > 0 and family.standing >= 3)
     chance = max(family.chance * trials, family.odd_chance)
+    if slow and family.ratio[:3].min() < 12:
+        # A few slow swells, such as tones sweeping by as a stroke ends, give only low harmonics.
+        chance = max(chance, family.high_chance)
     return chance if shaped and chance < _FALSE_HINT and finder.between(family) < 0.8 else 1.0
 
 
@@ -75,7 +78,11 @@ def _is_strong(fault: str, family: Family, *, others: set[str], slow: bool) -> b
         least = _SUSTAINED_AMONG_OTHERS
     else:
         least = _SUSTAINED_SHARP if family.sharp and not others else _SUSTAINED
-    return slow or family.share >= _SHARE or family.sustained >= least
+    return (
+        slow
+        or family.share >= _SHARE * (1.5 if fault == "element" else 1)
+        or family.sustained >= least
+    )
 
 
 def _sidebands(best: dict[str, Family], nominal: dict[str, float], shaft: float) -> set[str]:

@@ -25,7 +25,7 @@ class Family:
 
     `depth` is each harmonic's over the floor, or 0 if it does not stand out; `ratio` is power over the floor's.
     `chance` is how likely noise is to give this much at one place, and `odd_chance` the same for
-    the harmonics that no multiple of `order` shares. `share` is the depth of the first harmonic
+    the harmonics that no multiple of `order` shares, and `high_chance` for those above the third. `share` is the depth of the first harmonic
     in the whole vibration.
     """
 
@@ -35,6 +35,7 @@ class Family:
     ratio: Floats
     chance: float
     odd_chance: float
+    high_chance: float
     share: float
 
     @property
@@ -144,8 +145,18 @@ class LineFinder:
         )
         level = np.minimum(ratio, 0.6 * self._cap)
         odd = np.max([self._chance(level[:, self._harmonics % q > 0]) for q in (2, 3, 5, 7)], 0)
+        high = self._chance(level[:, 3:])
         share = np.max([whole.depth[bins[best, 0]] for whole in self._survey.whole], axis=0)
-        columns = (grid[best], self._survey.spectra, depth, ratio, self._chance(ratio), odd, share)
+        columns = (
+            grid[best],
+            self._survey.spectra,
+            depth,
+            ratio,
+            self._chance(ratio),
+            odd,
+            high,
+            share,
+        )
         return [Family(*row) for row in zip(*columns, strict=True)]
 
     def trials(self, low: float, high: float) -> float:
@@ -176,7 +187,9 @@ class LineFinder:
         chance = float(special.gammaincc(count, ratio * count))
         depth = np.sqrt(max(float(inside[band, place] - around[band, 0]), 0.0) * lines)
         spectrum, order = self._survey.spectra[band], float(places[place] * self._step)
-        return Family(order, spectrum, np.array([depth]), np.array([ratio]), chance, chance, 0.0)
+        return Family(
+            order, spectrum, np.array([depth]), np.array([ratio]), chance, chance, 1.0, 0.0
+        )
 
     def stray(self, known: list[float], *, lowest: float) -> float | None:
         """The order of a deep line with a second harmonic, that is no multiple of a `known` one."""

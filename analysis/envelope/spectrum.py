@@ -47,7 +47,7 @@ class OrderAnalyser:
         self._directions = [leg.direction for leg, _, _ in cells]
         self._firsts = [first for _, first, _ in cells]
         self._edges_s = [edges_s for _, _, edges_s in cells]
-        self._pooled = travel.course is not None and len(cells) > 1
+        self._pooled = len(set(self._directions)) > 1
         spans = self._runs([np.zeros(edges_s.size - 1) for edges_s in self._edges_s])
         longest = max(values.size for values, _ in spans)
         self._segment = -(-longest // -(-longest // (_PASSES_PER_SEGMENT * self._per_pass)))

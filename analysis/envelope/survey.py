@@ -10,7 +10,7 @@ from analysis.denoise import Denoised
 from analysis.envelope.bands import Band, Carrier, Singles, band_bank, block_medians
 from analysis.envelope.impacts import Impacts, find_impacts
 from analysis.envelope.spectrum import EnvelopeSpectrum, OrderAnalyser
-from analysis.envelope.tones import without_tones
+from analysis.envelope.tones import without_orders, without_tones
 from analysis.motion.travel import Travel
 from analysis.progress import Progress, share
 
@@ -81,6 +81,8 @@ class Surveyor:
             step = share(progress, 0.0, 0.2)
             cleaned = without_tones(self._faded, rate_hz=self._rate_hz, progress=step)
             carrier = Carrier.of(cleaned, self._rate_hz)
+        elif self._travel.course:
+            carrier = Carrier.of(without_orders(self._faded, self._travel), self._rate_hz)
         width_hz = min(300.0, self._rate_hz / 16) if self._slow else self.narrowest_hz / 5
         toneless, self._searched = carrier.flattened(width_hz)
         return self._survey(self._bank(), [self._raw, toneless], share(progress, 0.2, 1.0))

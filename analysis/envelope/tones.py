@@ -1,4 +1,4 @@
-"""Takes gear and motor tones out from under the sparse impacts of a slow bearing."""
+"""Takes out the gear and motor tones that swell, drift or follow the speed."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -6,7 +6,9 @@ from numpy.typing import NDArray
 from scipy import fft
 from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
-from analysis.envelope.bands import Singles
+from analysis.envelope.bands import Singles, block_medians
+from analysis.motion.tracking import resampled, samples_per_rev
+from analysis.motion.travel import Travel
 from analysis.progress import Progress
 
 _FRAME_S = 0.2  # a tone is some 20 Hz wide in such a frame, an impact hundreds
@@ -14,6 +16,8 @@ _LASTING_FRAMES = 9  # a tone may swell, drift or change with the stroke over a 
 _FLOOR_BINS = 61
 _TONE = 2.5  # power over the floor's at which a notch begins
 _CHUNK_FRAMES = 512
+_SHORTEST_LEG = 2048
+_VARYING = 1.002  # mean over least speed, below which tones are lines over time as well
 
 
 def _over_floor(level: Singles) -> Singles:
@@ -53,3 +57,26 @@ def without_tones(signal: Singles, *, rate_hz: float, progress: Progress) -> Sin
         for third in range(3):
             cleaned[start + third : start + third + len(block)] += thirds[:, third]
     return cleaned.ravel()[2 * hop : 2 * hop + signal.size] / np.float32(1.125)
+
+
+def without_orders(signal: Singles, travel: Travel) -> Singles:
+    """`signal` less the tones that follow a changing speed, which are lines only over angle."""
+    cleaned, rate_hz = signal.copy(), travel.rate_hz
+    for leg in travel.legs:
+        per_rev = samples_per_rev(leg, rate_hz)
+        first, edges_s = leg.cells(per_rev)
+        start, stop = (leg.time_s[[0, -1]] * rate_hz).astype(int)
+        if edges_s.size < _SHORTEST_LEG or per_rev * leg.length_revs < _VARYING * (stop - start):
+            continue
+        tracked = resampled(signal[start:stop], edges_s * rate_hz - start)
+        size = fft.next_fast_len(tracked.size, real=True)
+        # Faded, or a tone's leakage would lift the floor that it is measured against.
+        fade = np.minimum(np.hanning(tracked.size) * 400, 1)
+        bins = fft.rfft(tracked * fade, size)
+        power = np.abs(bins) ** 2
+        tones = fft.irfft(bins * (power > 12 * block_medians(power, 512)), size)
+        revs = np.interp(np.arange(start, stop) / rate_hz, leg.time_s, leg.revs)
+        position = revs * per_rev - first
+        cleaned[start:stop] *= np.interp(position, np.arange(fade.size), fade)
+        cleaned[start:stop] -= resampled(tones, position)
+    return cleaned

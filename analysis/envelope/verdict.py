@@ -21,6 +21,7 @@ from analysis.envelope.wording import describe, undecided
 from analysis.errors import InputError
 from analysis.motion.loudness import strokes_from_signal
 from analysis.motion.strokes import Stroke, follow
+from analysis.motion.tracking import order_spectrum_of
 from analysis.motion.travel import Travel, travel_by_angle, travel_by_speed
 from analysis.progress import Progress, share, silent
 
@@ -126,7 +127,8 @@ def _analyse(
     if denoised and method == "batcn":
         finding = result.finding.with_evidence(denoised.summary)
         result = replace(result, finding=finding, denoised=denoised)
-    return replace(result, kurtogram=kurtogram)
+    tracked = order_spectrum_of(samples, travel) if travel.course else None
+    return replace(result, kurtogram=kurtogram, order_spectrum=tracked)
 
 
 def _shown(ruling: Ruling, evidence: Evidence) -> EnvelopeSpectrum:

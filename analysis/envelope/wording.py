@@ -18,12 +18,10 @@ def _counted(count: int, thing: str) -> str:
 
 
 def _motion(travel: Travel, shaft: float | None) -> str:
-    parts = (
-        f"{_counted(len(travel.strokes), 'stroke')} and "
-        f"{_counted(len(travel.standstills), 'standstill')}"
-    )
+    parts = travel.summary
     if travel.course and travel.interrupted:
-        return f"The angle shows {parts} at about {travel.rpm:.3g} rpm; they were pooled by angle."
+        how = "pooled" if len({leg.direction for leg in travel.legs}) > 1 else "tracked"
+        return f"The angle shows {parts} at about {travel.rpm:.3g} rpm; they were {how} by angle."
     if travel.course:
         return f"Orders were tracked by the measured angle, at about {travel.rpm:.4g} rpm."
     if travel.interrupted:

@@ -59,6 +59,12 @@ class Travel:
         """Whether the ring stops or turns back."""
         return len(self.strokes) != 1 or bool(self.standstills)
 
+    @property
+    def summary(self) -> str:
+        """Such as "16 strokes and 1 standstill"."""
+        counts = {"stroke": len(self.strokes), "standstill": len(self.standstills)}
+        return " and ".join(f"{n} {what}{'' if n == 1 else 's'}" for what, n in counts.items())
+
 
 def _spans(strokes: tuple[Stroke, ...], samples: int, margin: float) -> list[tuple[float, float]]:
     spans = [(max(s.start, margin), min(s.stop, samples - margin)) for s in strokes]

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from acquisition.capture import Capture, Channel, Kind
+from acquisition.units import convert, quantity_of
 from analysis.arrays import Floats
 from analysis.bearing import Bearing
 from analysis.errors import InputError
+from analysis.motion.tacho import angle_from_tacho, is_pulse_train
 from app.analyses.entry import Setup
 
 MOST_SAMPLES = 6_000_000
@@ -83,14 +85,54 @@ def chosen_motion(
     """
     rpm = setup.rpm if setup.rpm is not None else capture.about.rpm
     if setup.angle_channel is not None:
-        source = capture.channel(setup.angle_channel)
-    elif angles := capture.of_kind(Kind.ANGLE):
-        source = angles[0]
-    elif rpm is None:
+        return rpm, _angle(capture.channel(setup.angle_channel), setup, stretch)
+    for source in capture.of_kind(Kind.ANGLE) + capture.of_kind(Kind.TACHO):
+        try:
+            return rpm, _angle(source, setup, stretch)
+        except InputError:
+            # Nobody asked for this channel, and one pulse a turn is too few on a slow ring.
+            if rpm is None:
+                raise
+    if rpm is None:
         raise InputError("The speed is not known. Give it in rpm (--rpm), or an angle channel.")
-    else:
-        return rpm, None
+    return rpm, None
+
+
+def _angle(source: Channel, setup: Setup, stretch: Stretch) -> Floats:
+    if source is stretch.channel:
+        raise InputError(
+            f"'{source.name}' cannot be both the vibration and the angle. Choose another channel."
+        )
     time_s = stretch.start_s + np.arange(stretch.samples.size) / stretch.rate_hz
-    start, stop = source.span(time_s[0], time_s[-1] + 1 / source.rate_hz)
+    start, stop = source.span(time_s[0] - 1 / source.rate_hz, time_s[-1] + 2 / source.rate_hz)
+    if stop - start < 2:
+        raise InputError(f"'{source.name}' has no samples in the selected stretch. Select another.")
     source_s = source.info.start_s + np.arange(start, stop) / source.rate_hz
-    return rpm, np.interp(time_s, source_s, np.unwrap(source.read(start, stop), period=360))
+    return np.interp(time_s, source_s, _degrees(source, source.read(start, stop), setup))
+
+
+def _degrees(source: Channel, values: Floats, setup: Setup) -> Floats:
+    """An angle, a speed or a tacho's pulses, as an unwrapped angle in degrees."""
+    info, quantity = source.info, quantity_of(source.info.unit)
+    if quantity == "speed":
+        return np.cumsum(convert(values, info.unit, "deg/s")) / source.rate_hz
+    if quantity == "angle":
+        values = convert(values, info.unit, "deg")
+    elif info.kind is Kind.TACHO or is_pulse_train(values):
+        pulses_per_rev = info.pulses_per_rev or setup.pulses_per_rev
+        angle_deg = angle_from_tacho(values, pulses_per_rev=pulses_per_rev or 1)
+        tacho_rpm = float(np.ptp(angle_deg)) / 6 * source.rate_hz / values.size
+        if pulses_per_rev is None and setup.rpm and tacho_rpm > 1.5 * setup.rpm:
+            raise InputError(
+                f"'{source.name}' gives about {tacho_rpm / setup.rpm:.0f} pulses per revolution at "
+                f"{setup.rpm:g} rpm. Give the exact number (--pulses-per-rev)."
+            )
+        return angle_deg
+    elif quantity and info.kind is not Kind.ANGLE:
+        raise InputError(
+            f"'{source.name}' is in {info.unit} and holds no pulses, so it is neither an angle "
+            "nor a tacho. Choose another channel, or give the speed (--rpm)."
+        )
+    elif np.ptp(values) < 6.4 and np.abs(np.diff(values)).max() > 6:
+        values = np.degrees(values)  # it wraps at 2π, so it is in radians
+    return np.unwrap(values, period=360)

@@ -1,0 +1,1 @@
+"""The envelope verdict: its spectrum, the kurtogram and the motion."""
