@@ -28,7 +28,7 @@ class Unit:
 _TABLE = (
     ("g", "acceleration", STANDARD_GRAVITY, "gs g's gn gee"),
     ("mg", "acceleration", STANDARD_GRAVITY / 1e3, "millig"),
-    ("m/s²", "acceleration", 1.0, "m/s/s ms-2 m/sec2 mps2 meterspersecondsquared"),
+    ("m/s²", "acceleration", 1.0, "m/s/s ms-2 ms2 m/sec2 mps2 meterspersecondsquared"),
     ("cm/s²", "acceleration", 1e-2, "gal"),
     ("mm/s²", "acceleration", 1e-3, "mm/s/s mms-2 mm/sec2"),
     ("in/s²", "acceleration", 0.0254, "in/sec2 ips2 inchespersecondsquared"),
@@ -42,7 +42,7 @@ _TABLE = (
         "strain",
         1e-6,
         "ue ueps uepsilon ustrain ustr ust microstrain microstrains microepsilon um/m uin/in "
-        "umm/mm ppm microdehnung 1e-6",
+        "umm/mm microdehnung",
     ),
     ("mε", "strain", 1e-3, "millistrain mstrain mm/m ‰"),
     ("ε", "strain", 1.0, "strain m/m mm/mm in/in eps epsilon"),
@@ -115,10 +115,15 @@ def symbols_of(*quantities: str) -> list[str]:
     return [symbol for symbol, quantity, _, _ in _TABLE if quantity in quantities]
 
 
+def quantity_of(unit: str) -> str:
+    """The physical quantity, such as "strain" or "time"; empty for an unknown unit."""
+    found = find_unit(unit)
+    return found.quantity if found else ""
+
+
 def kind_of(unit: str) -> Kind:
     """What a channel in this unit measures; UNKNOWN where the unit does not tell."""
-    found = find_unit(unit)
-    return _KINDS.get(found.quantity, Kind.UNKNOWN) if found else Kind.UNKNOWN
+    return _KINDS.get(quantity_of(unit), Kind.UNKNOWN)
 
 
 def convert(values: ArrayLike, from_unit: str, to_unit: str) -> Floats:

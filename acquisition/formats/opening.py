@@ -1,15 +1,42 @@
 """The one way in for a capture file."""
 
+import gzip
+import struct
+import tempfile
+import zlib
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from tokenize import TokenError
+from zipfile import BadZipFile
 
 import numpy as np
 
-from acquisition.capture import About, Capture, Channel, ChannelInfo
-from acquisition.units import kind_of
+from acquisition.capture import Capture, Channel
+from acquisition.formats import limits
+from acquisition.formats.answers import answered, in_degrees
+from acquisition.formats.disk import IN_MEMORY_BYTES
+from acquisition.formats.labels import distinct
+from acquisition.formats.table import GZIP, HEAD_BYTES, recognise
+from acquisition.formats.text.stamps import moment_in_name
 from analysis.errors import InputError
-from analysis.progress import Progress, silent
+from analysis.progress import Progress, share, silent
+
+# The libraries have no common error type: these are what a damaged file makes them raise.
+_DAMAGE = (
+    ArithmeticError,
+    AttributeError,
+    BadZipFile,
+    EOFError,
+    LookupError,
+    OSError,
+    RuntimeError,
+    SyntaxError,
+    TokenError,
+    TypeError,
+    ValueError,
+    struct.error,
+    zlib.error,
+)
 
 
 def open_capture(
@@ -19,52 +46,82 @@ def open_capture(
     unit: str | None = None,
     progress: Progress = silent,
 ) -> Capture:
-    """The channels of a file in any known format."""
+    """The channels of a file in any known format, which is recognised by its content.
+
+    `rate_hz` and `unit` win over what the file says, with a warning. A channel whose rate is
+    unknown opens without one (see `questions`). Raises `InputError` for a file that cannot be used.
+    """
     path = Path(path)
+    head = _head(path)
     try:
-        capture = _read(path, progress)
-    except (OSError, ValueError) as error:
-        raise InputError(f"'{path.name}' cannot be read: {error}") from error
-    channels = []
+        with np.errstate(all="ignore"):  # damaged numbers overflow on their way to being refused
+            read = _read_packed if head.startswith(GZIP) else _read
+            capture = _tidy(read(path.absolute(), progress), path)
+    except InputError as error:
+        if f"'{path.name}'" in str(error):
+            raise
+        raise InputError(f"'{path.name}' cannot be used. {error}") from error
+    except MemoryError as error:
+        raise InputError(f"'{path.name}' does not fit in memory. {limits.SPLIT_IT}") from error
+    except _DAMAGE as error:
+        raise InputError(
+            f"'{path.name}' is damaged or cut short ({str(error)[:100]}). "
+            "Copy it again, or export it from the program that wrote it."
+        ) from error
+    return answered(capture, rate_hz=rate_hz, unit=unit)
+
+
+def _head(path: Path) -> bytes:
+    try:
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(HEAD_BYTES)
+        exists = path.exists()
+    except OSError as error:
+        raise InputError(
+            f"'{path}' cannot be read: {error.strerror}. Close it in other programs, "
+            "and check that you may read it."
+        ) from error
+    if exists:
+        raise InputError(f"'{path}' is a folder or a device. Choose a file.")
+    raise InputError(f"There is no file '{path}'. Check the name and the folder.")
+
+
+def _read(path: Path, progress: Progress, load_bytes: int = IN_MEMORY_BYTES) -> Capture:
+    progress(0.0, "Opening")
+    capture = recognise(_head(path), path.suffix).read(path, share(progress, 0.0, 0.95))
+    limits.check_channels(len(capture.channels))
+    samples = sum(map(len, capture.channels))
+    if path.stat().st_size > load_bytes or samples > 2 * load_bytes:
+        return capture
+    loaded = []
     for channel in capture.channels:
-        info = replace(channel.info, rate_hz=rate_hz or channel.info.rate_hz)
-        info = replace(info, unit=unit, kind=kind_of(unit)) if unit else info
-        channels.append(replace(channel, info=info))
-    return replace(capture, channels=tuple(channels), name=path.name, path=path)
+        progress(0.95, "Loading")
+        loaded.append(replace(channel, samples=np.ascontiguousarray(channel.read())))
+    return replace(capture, channels=tuple(loaded))
 
 
-def _flat(data: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    found = {}
-    for key, value in data.items():
-        found |= _flat(value, f"{key}.") if isinstance(value, dict) else {prefix + key: value}
-    return found
+def _read_packed(path: Path, progress: Progress) -> Capture:
+    """Unpack into a passing file, since several readers need one."""
+    size = path.stat().st_size
+    with tempfile.TemporaryDirectory(prefix="pitchscope-", ignore_cleanup_errors=True) as folder:
+        plain = Path(folder, path.name.removesuffix(".gz") or "capture")
+        with path.open("rb") as raw, gzip.open(raw) as packed, plain.open("wb") as unpacked:
+            while block := packed.read(1 << 20):
+                progress(0.2 * raw.tell() / size, "Unpacking")
+                unpacked.write(block)
+                limits.check_loaded(unpacked.tell())
+                limits.check_packing(unpacked.tell(), raw.tell())
+        return _read(plain, share(progress, 0.2, 1.0), limits.MOST_LOADED_BYTES)
 
 
-def _read(path: Path, progress: Progress) -> Capture:
-    rate = None
-    if path.suffix == ".tdms":
-        from acquisition.formats.tdms import read_tdms
-
-        return read_tdms(path, progress)
-    if path.suffix == ".mat":
-        from scipy.io import loadmat
-
-        found = _flat(loadmat(path, simplify_cells=True))
-        rate = found.get("bearing.sr") or found.get("SampleFrequency") or found.get("fs")
-        columns = {k: v for k, v in found.items() if isinstance(v, np.ndarray) and v.size > 16}
-    else:
-        names = None
-        if path.suffix == ".npy":
-            table = np.load(path)
-        else:
-            lines = path.read_text("utf-8").replace(",", " ").splitlines()
-            names = lines.pop(0).split() if lines[0].strip()[0].isalpha() else None
-            table = np.loadtxt(lines)
-        table = table.reshape(len(table), -1)
-        table = table.T if table.shape[0] > table.shape[1] else table
-        columns = dict(zip(names or [f"ch{i + 1}" for i in range(len(table))], table, strict=True))
-        if names and len(names) > 1 and names[0].lower().startswith("time"):
-            rate = 1 / np.diff(columns.pop(names[0])).mean()
-    rate = float(rate) if rate else None
-    channels = (Channel(ChannelInfo(k, rate_hz=rate), v) for k, v in columns.items())
-    return Capture(tuple(channels), About())
+def _tidy(capture: Capture, path: Path) -> Capture:
+    if not any(map(len, capture.channels)):
+        raise InputError("It holds no samples. Record or export it again.")
+    names = distinct([channel.name for channel in capture.channels])
+    channels = [
+        in_degrees(Channel(replace(channel.info, name=name), channel.samples, channel.gaps))
+        for name, channel in zip(names, capture.channels, strict=True)
+    ]
+    about = replace(capture.about, started_at=capture.about.started_at or moment_in_name(path.name))
+    return Capture(tuple(channels), about, path.name, path, tuple(dict.fromkeys(capture.warnings)))

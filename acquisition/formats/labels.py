@@ -1,0 +1,143 @@
+"""What a column's or a variable's label says: its name, its unit and what it holds."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+
+from acquisition.capture import Kind
+from acquisition.units import find_unit, kind_of, quantity_of, tidy_unit
+
+_BRACKETED = re.compile(r"(.*?)[\s:_,/]*(?:\[([^\[\]]*)\]|\((.*)\))")
+# As the last word of a name these are more often a word than a unit: "peak_min", "hoop strain".
+_NO_SUFFIX = {"min", "h", "m", "n", "o", "in", "gn", "eps", "epsilon", "strain", "rev", "ε"}
+_NO_UNIT = {"", "-", "--", "1", "none", "n/a", "na", "?", "unit", "units", "unitless"}
+
+_CLOCKS = re.compile(
+    r"(x |rel |abs |relative |absolute |elapsed |sample |unix |epoch |utc |local |date )?"
+    r"(t|ts|tt|tout|times?|time ?(stamps?|vector|vec|axis|base|track|elapsed)|date(time)?|epoch|"
+    r"elapsed|zeit|zeitstempel|uhrzeit|datum|temps|tiempo|tempo|tid|tijd|czas|время|时间|時間)"
+    r"( utc| local| rel| abs)?( \d+)?"
+)
+_INDEXES = re.compile(
+    r"|(i|n|k|id|idx|index|no|nr|num|number|count|unnamed( \d+)?)|"
+    r"(sample|row|line|record|scan|point|pulse|edge|tooth|frame)s? ?(no|nr|num|number|index|id)?"
+)
+_PULSE_TIMES = re.compile(r"(pulse|edge|tooth|tick)s? ?(times?|timestamps?)")
+_SPECTRAL = re.compile(r"(x )?(f|freq|freqs|frequency|frequencies|frequenz|order|orders)")
+_NAMED_KINDS = (
+    (Kind.TACHO, re.compile(r"\b(tach|tacho|tachometer|keyphasor|encoder|pulses?|ttl)\b")),
+    (Kind.VIBRATION, re.compile(r"\b(acc|accel|acceleration|accelerometer|vib|vibration)\b")),
+    (Kind.STRAIN, re.compile(r"\b(strain|microstrain|sg|dms)\b|^(gauge|gage)\b")),
+)
+_RING_ANGLE = re.compile(
+    r"((ring|pitch|blade|shaft|rotor|bearing|encoder) )*"
+    r"(angle|angular position|position|pitch|azimuth|theta|winkel)( \d+)?"
+)
+_CONDITIONS = re.compile(r"\b(angle|temp|temperature|speed|rpm|load|torque|power|status|period)\b")
+
+
+def words(label: str) -> str:
+    """`label` in lower case, with single spaces between its words and numbers."""
+    folded = unicodedata.normalize("NFKC", label).casefold()
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", folded))
+
+
+def stem(name: str) -> str:
+    """The words of a name, without the struct that holds it or the unit that ends it."""
+    own = re.split(r"\.(?=[^\W\d])", name)[-1]
+    parts = _suffix(own)
+    return words(parts[0] if parts and parts[0] else own)
+
+
+def stated_unit(text: str) -> str:
+    """The unit in a cell or field that is meant for one; empty for the ways of writing none."""
+    unit = tidy_unit(text)
+    return "" if unit.casefold() in _NO_UNIT else unit
+
+
+def _suffix(label: str) -> tuple[str, str] | None:
+    """A name and the unit that follows it without brackets: "accel_g", "a_m_s2", "t / ms"."""
+    for start in (0, *(match.end() for match in re.finditer(r"[_ /,.:]+", label[:200]))):
+        tail = label[start:]
+        spellings = (re.sub(r"[_ ](per[_ ])?", "/", tail), tail)
+        unit = next(filter(None, map(find_unit, spellings)), None)
+        lone_capital = start == 0 and len(tail) == 1 and tail.isupper()
+        if unit and tail.casefold() not in _NO_SUFFIX and not lone_capital and tail[-1:] != ")":
+            return re.sub(r"([_ ]in)?[_ /,.:]*$", "", label[:start]), unit.symbol
+    return None
+
+
+def _split(label: str, suffixes: bool) -> tuple[str, str]:
+    label = " ".join(unicodedata.normalize("NFC", label)[:200].split())
+    if match := _BRACKETED.fullmatch(label):
+        name, square, round_ = match.groups()
+        if square is not None and not square.isdecimal():
+            return name, stated_unit(square)
+        if round_ is not None and (find_unit(round_) or round_ == "-"):
+            return name, stated_unit(round_)
+    parts = _suffix(label) if suffixes else None
+    if parts is None:
+        return label, ""
+    if quantity_of(parts[1]) == "time" and kind_from(parts[0], "") != Kind.UNKNOWN:
+        return label, ""  # "gauge_S" is the southern one
+    return label, parts[1]
+
+
+def split_labels(labels: Sequence[str]) -> list[tuple[str, str]]:
+    """The name and the unit, which may be empty, of each label of one table."""
+    # Among gauges A to T, G is no unit.
+    last_words = {words(label).rpartition(" ")[2] for label in labels}
+    lettered = {"e", "f", "g"} <= last_words
+    return [_split(label, not (lettered and re.search(r"\b\w$", words(label)))) for label in labels]
+
+
+def distinct(names: Sequence[str]) -> list[str]:
+    """`names` with "ch1", "ch2"... for the empty ones, and a number on each repeat."""
+    seen: Counter[str] = Counter()
+    found = []
+    for position, given in enumerate(names, 1):
+        name = given or f"ch{position}"
+        seen[name] += 1
+        found.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
+    return found
+
+
+def names_clock(name: str) -> bool:
+    """Whether this is what people call a time column. ("X105_DE_time" is a signal.)"""
+    return bool(_CLOCKS.fullmatch(stem(name)))
+
+
+def names_index(name: str) -> bool:
+    """Whether this is what people call a row number, if they call it anything."""
+    return bool(_INDEXES.fullmatch(stem(name)))
+
+
+def names_pulse_times(name: str) -> bool:
+    """Whether the name says that these are the times of an encoder's pulses."""
+    return bool(_PULSE_TIMES.fullmatch(stem(name)))
+
+
+def names_spectral_axis(name: str, unit: str) -> bool:
+    """Whether this could label the horizontal axis of a spectrum."""
+    in_hertz = quantity_of(unit) == "frequency" and stem(name) in ("", "x", "hz")
+    return in_hertz or bool(_SPECTRAL.fullmatch(stem(name)))
+
+
+def names_condition(name: str) -> bool:
+    """Whether the name is that of an operating condition, such as a temperature or a speed."""
+    return bool(_CONDITIONS.search(words(name)))
+
+
+def kind_from(name: str, unit: str) -> Kind:
+    """What a channel measures. The unit decides; the name only where there is none, or volts."""
+    kind = kind_of(unit)
+    if kind == Kind.ANGLE:
+        # A ring angle replaces the speed unasked, so a phase or a wind direction must not be one.
+        ring = not name or _RING_ANGLE.fullmatch(stem(name))
+        return kind if ring else Kind.UNKNOWN
+    if kind != Kind.UNKNOWN or quantity_of(unit) not in ("", "voltage", "bridge output"):
+        return kind
+    own = stem(name)
+    fits = [kind for kind, pattern in _NAMED_KINDS if pattern.search(own)]
+    return fits[0] if len(fits) == 1 and not names_condition(own) else Kind.UNKNOWN
