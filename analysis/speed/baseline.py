@@ -64,7 +64,7 @@ class Baseline:
             raise InputError(
                 f"The baseline was learned with {self.pulses_per_rev} pulses per revolution and a "
                 f"BPFO of {self.bpfo:.5g}; this record has {reading.pulses_per_rev} and "
-                f"{reading.bpfo or self.bpfo:.5g}. Choose the matching baseline, channel or bearing."
+                f"{reading.bpfo or self.bpfo:.5g}. Choose a baseline or bearing to match."
             )
 
     def scores(self, reading: Reading) -> dict[str, float]:

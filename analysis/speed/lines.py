@@ -77,7 +77,12 @@ class _Fit:
     def amplitude(self, line: Complexes) -> tuple[float, float]:
         """The line's amplitude and its floor."""
         overlap, found = self._equations(line)
-        estimator = np.linalg.inv(overlap + self._prior)[0]
+        # The flaws allowed for in the search give way to those that this line turns out to have.
+        fitted = np.linalg.solve(overlap + 0.01 * self._prior, found)
+        left = self._signal - self._band.window * (fitted @ np.vstack([line, self._shapes]))
+        beside = np.roll(np.abs(fft(left * line.conj(), norm="forward")) ** 2, 4)[:9]
+        misfit = max(self._noise, 10 * float(beside.mean()), 0.01 * self._misfit)
+        estimator = np.linalg.inv(overlap + self._prior * misfit / self._misfit)[0]
         response = estimator @ overlap
         noise = self._noise * float((response @ estimator.conj()).real)
         pattern = self._usual * float(np.sum(np.abs(response[1:]) ** 2))
@@ -125,10 +130,10 @@ def _search(
     found = strength[:, best] / 1.5  # the floor is itself only an estimate
     if found.sum() < gammainccinv(found.size, chance) and found.max() < np.log(found.size / chance):
         return nominal, []
-    tallest = np.argsort(-found)[:_MOST_FITTED]
-    return float(candidates[best]), sorted(
-        harmonics[i] for i in tallest if found[i] >= min(5, found.max())
-    )
+    # Far weaker lines may be mere products of the others.
+    size = np.interp(lines[:, best], orders, amplitude) * (found >= min(5, found.max()))
+    strong = [i for i in np.argsort(-found) if size[i] > 0.01 * size.max()]
+    return float(candidates[best]), sorted(harmonics[i] for i in strong[:_MOST_FITTED])
 
 
 def _explained(fits: Mapping[int, _Fit], phase: Floats, strength: Floats) -> float:
@@ -145,9 +150,10 @@ def _refine(band: Band, fits: Mapping[int, _Fit], order: float) -> tuple[float, 
     search = partial(
         minimize_scalar, bounds=(order - reach, order + reach), options={"xatol": 2e-3 * reach}
     )
-    strengths = [band.speed**power for power in range(3)]
+    telling = any(band.kept(n * order) > 0.9 for n in fits)
+    strengths = [band.speed**power for power in range(3 if telling else 1)]
     trials = [search(loss, args=(strength,)) for strength in strengths]
-    # Faint lines cannot show how they vary, and are taken as steady.
+    # Faint lines cannot show how they vary, nor can those on whole orders: they count as steady.
     best = int(np.argmin([trial.fun + 6 * min(power, 1) for power, trial in enumerate(trials)]))
     return float(trials[best].x), strengths[best]
 

@@ -135,7 +135,7 @@ def _doubt(pulses: Pulses) -> str:
 def _unreadable_because(curve: Curve, bpfo: float | None) -> str:
     if bpfo is None:
         return "the bearing is not known; choose one (--bearing or --orders)"
-    needed = max(FEWEST_REVOLUTIONS, math.ceil(_FEWEST_PASSES / bpfo))
+    needed = max(FEWEST_REVOLUTIONS + 1, math.ceil(_FEWEST_PASSES / bpfo))
     if curve.revolutions < needed:
         return (
             f"the record holds {curve.revolutions:.2f} revolutions and the indicators need "

@@ -1,0 +1,5 @@
+"""The MM82 wind turbine's drivetrain as a dynamic model, solved over the main shaft's angle."""
+
+from acquisition.simulation.drivetrain.sensors import generators
+
+__all__ = ["generators"]
