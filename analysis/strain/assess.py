@@ -114,7 +114,7 @@ def _zeroed(traces: Traces, zero: Traces | None) -> Traces:
     if zero is None:
         return traces
     offsets = _means(zero)[:, None]
-    lacking = {row: GaugeFault.NO_ZERO for row in np.flatnonzero(np.isnan(offsets)).tolist()}
+    lacking = dict.fromkeys(np.flatnonzero(np.isnan(offsets)).tolist(), GaugeFault.NO_ZERO)
     return Traces(
         traces.time_s,
         traces.block_mpa - offsets,

@@ -38,7 +38,10 @@ def explain(questions: Questions, gauge: int) -> Excess | GaugeFault:
         changing.append(np.maximum(ring.bending_mpa[gauge], 0))
     unrest = _left_by(changing, ring.residual_mpa)
     usual = 3 * np.median(rms(unrest[ring.good]))
-    if rms(unrest[gauge]) > max(usual, rms(residual) / 4):
+    # A load that grows with time imitates most of any drift, so less may be left unexplained.
+    load = ring.exposure_mpa[gauge]
+    ramps = varies(load) and rms(_left_by([centred(ring.time_s)], load)) < 0.4 * load.std()
+    if rms(unrest[gauge]) > max(usual, rms(residual) / (14 if ramps else 4)):
         jumpy = np.diff(unrest[gauge]).std() > unrest[gauge].std()
         return GaugeFault.NOISY if jumpy else GaugeFault.DRIFTING
     answers = [_try_course(questions, gauge, course) for course in courses]

@@ -12,7 +12,7 @@ from scipy.special import expit, stdtr, stdtrit
 from analysis.arrays import Bools, Floats, Ints
 from analysis.strain.curve import TERMS, Ring
 
-_LEAST_FREEDOM = 7
+LEAST_FREEDOM = 7
 _GAIN_SHARE = 0.85
 _GAIN_LOG_ODDS = -1.0
 _RESOLUTION = 1e-3  # of the amplitude; it keeps the test finite on noise-free data
@@ -41,30 +41,29 @@ def deviation(
     usual_scatter: Floats,
     *,
     amplitude_mpa: float | None = None,
-    without: Bools | None = None,
+    spill: Floats | float = 0.0,
 ) -> Deviation:
     """Test `gauges[k]` on the sum of the windows weighted by `weights[k]`.
 
     A small ring says little about its own scatter, so `usual_scatter`, a share of the amplitude
-    (the sum's own unless given), makes up the missing degrees of freedom. `without`, shape
-    (questions, gauges), keeps more gauges out of each fit.
+    (the sum's own unless given), makes up the missing degrees of freedom. `spill`, shape
+    (questions, gauges), is the share of the excess that is expected at the other gauges.
 
     Scatter may be even round the ring or, like an error of gain, largest where the stress is. The
     two t-tests are mixed by how well each explains the other gauges.
     """
     stress = weights @ ring.stress_mpa.T
-    used = ring.good & (np.arange(ring.good.size) != gauges[:, None])
-    if without is not None:
-        used &= ~without
-    even = _Fit(ring.terms, stress, used, np.ones_like(stress), gauges)
+    tested = np.arange(ring.good.size) == gauges[:, None]
+    used, shape = ring.good | tested, tested + np.asarray(spill, dtype=float)
+    even = _Fit(ring.terms, shape, stress, used, np.ones_like(stress))
     amplitude = np.hypot(*even.coefficients[:, 1:3].T)
     reference = np.maximum(amplitude if amplitude_mpa is None else amplitude_mpa, 1e-12)
     power = even.fitted**2 + 1e-24
     spread = 1 - _GAIN_SHARE + _GAIN_SHARE * power / power.mean(axis=1, keepdims=True)
-    gain = _Fit(ring.terms, stress, used, spread, gauges)
+    gain = _Fit(ring.terms, shape, stress, used, spread)
 
-    own = np.maximum(used.sum(axis=1) - TERMS, 0)
-    freedom = np.maximum(own, _LEAST_FREEDOM).astype(float)
+    own = np.maximum(used.sum(axis=1) - 1 - TERMS, 0)
+    freedom = np.maximum(own, LEAST_FREEDOM).astype(float)
     assumed = ((freedom - own) * usual_scatter**2 + freedom * _RESOLUTION**2) * reference**2
     squares = np.array([even.squares, gain.squares]) + assumed
     error = np.sqrt(squares / freedom * [even.inflation, gain.inflation])
@@ -83,22 +82,28 @@ def deviation(
 
 
 class _Fit:
-    """Weighted least squares for each row of `stress`, whose variances go as `spread`."""
+    """Weighted least squares of each row of `stress` on the curve and an excess of that row's
+    `shape`, with variances that go as `spread`."""
 
     def __init__(
-        self, terms: Floats, stress: Floats, used: Bools, spread: Floats, gauges: Ints
+        self, terms: Floats, shape: Floats, stress: Floats, used: Bools, spread: Floats
     ) -> None:
-        weight, asked = used / spread, (np.arange(gauges.size), gauges)
+        weight = used / spread
         products = (terms[:, :, None] * terms[:, None, :]).reshape(len(terms), -1)
         normal = (weight @ products).reshape(-1, TERMS, TERMS) + 1e-10 * np.eye(TERMS)
-        solved = np.linalg.solve(normal, np.stack([(weight * stress) @ terms, terms[gauges]], -1))
-        self.coefficients = solved[..., 0]
+        solved = np.linalg.solve(normal, ((weight * [stress, shape]) @ terms).transpose(1, 2, 0))
+        distinct = shape - solved[..., 1] @ terms.T  # the part that no curve can imitate
+        self.inflation = 1 / np.maximum((weight * distinct**2).sum(axis=1), 1e-9)
+        self.excess = (weight * distinct * stress).sum(axis=1) * self.inflation
+        self.coefficients = solved[..., 0] - self.excess[:, None] * solved[..., 1]
         self.fitted = self.coefficients @ terms.T
-        residual = stress - self.fitted
-        self.excess = residual[asked]
+        residual = stress - self.fitted - self.excess[:, None] * shape
         self.squares = (weight * residual**2).sum(axis=1)
-        self.inflation = spread[asked] + (terms[gauges] * solved[..., 1]).sum(axis=1)
-        self.log_volume = (used * np.log(spread)).sum(axis=1) + np.linalg.slogdet(normal)[1]
+        self.log_volume = (
+            (used * np.log(spread)).sum(axis=1)
+            + np.linalg.slogdet(normal)[1]
+            - np.log(self.inflation)
+        )
 
 
 def weights_for(course: Floats, part: Floats) -> Floats:

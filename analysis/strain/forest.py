@@ -4,7 +4,7 @@ import numpy as np
 
 from analysis.arrays import Floats
 
-TREES = 100
+TREES = 50  # half the usual number: with so few points the scores have settled by then
 OUTLIER_SCORE = 0.5
 """The customary line above which a point counts as an outlier."""
 

@@ -8,7 +8,13 @@ from analysis.arrays import Floats
 from analysis.strain.causes import Excess, explain
 from analysis.strain.curve import Ring
 from analysis.strain.result import Crack
-from analysis.strain.search import FEWEST_GAUGES, Questions, neighbours, set_odd_gauges_aside
+from analysis.strain.search import (
+    FEWEST_GAUGES,
+    Questions,
+    neighbours,
+    set_flanks_aside,
+    set_odd_gauges_aside,
+)
 from analysis.strain.traces import GaugeFault
 
 MOST_REACH = 0.6
@@ -36,7 +42,8 @@ def too_few(good: int, total: int) -> str:
         return ""
     if total < FEWEST_GAUGES:
         return f"there are too few gauges: {total}, where a ring needs {needed} or more"
-    return f"too few gauges are good: {good} of {total}, where {needed} are needed"
+    remedy = "mend the suspect gauges" if good else "check the unit (--unit) and the wiring"
+    return f"too few gauges are good: {good} of {total}, where {needed} are needed; {remedy}"
 
 
 def judge(questions: Questions) -> Judgement:
@@ -48,8 +55,9 @@ def judge(questions: Questions) -> Judgement:
     if obstacle := _no_load_curve(questions):
         return Judgement(whole, unknown, (), {}, obstacle)
 
+    odd = np.flatnonzero(readable & ~questions.ring.good).tolist()
+    questions = set_flanks_aside(questions, odd)
     ring = questions.ring
-    odd = np.flatnonzero(readable & ~ring.good).tolist()
     causes = {gauge: explain(questions, gauge) for gauge in odd}
     cracks = _cracks(ring, {g: cause for g, cause in causes.items() if isinstance(cause, Excess)})
     # A crack also relieves the metal beside it, so a low neighbour is no fault of its gauge.
@@ -91,8 +99,9 @@ def _cracks(ring: Ring, excesses: dict[int, Excess]) -> tuple[Crack, ...]:
         higher = next((other for other in owners if beside[gauge, other]), None)
         if higher is not None:
             peak = owners[higher]
-            flanks = sum(beside[peak, other] for other in excesses)
-            if higher != peak or flanks > 1 or excess.share < _TWIN * excesses[peak].share:
+            own = ring.residual_mpa[peak]
+            lean = ring.residual_mpa[beside[peak]] @ own / (own @ own)
+            if higher != peak or lean.max() < _TWIN or lean.min() > _TWIN / 2:
                 owners[gauge] = peak
                 spill = tuple(sorted((*cracks[peak].spill, gauge + 1)))
                 cracks[peak] = replace(cracks[peak], spill=spill)

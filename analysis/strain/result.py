@@ -6,8 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from analysis.arrays import Floats
-from analysis.strain.curve import harmonics
+from analysis.arrays import Bools, Floats, Ints
+from analysis.strain.curve import TERMS, harmonics
+from analysis.strain.deviation import LEAST_FREEDOM
 from analysis.strain.traces import GaugeFault, Traces
 
 SEVERITY_FROM = {"slight": 0.0, "moderate": 0.15, "severe": 0.4}
@@ -62,7 +63,7 @@ class LoadCurves:
     residual_mpa: Floats
     coefficients: Floats
     temperature_mpa: Floats
-    at_peak: np.ndarray
+    at_peak: Bools
 
     @property
     def load_mpa(self) -> Floats:
@@ -88,7 +89,7 @@ class LoadCurves:
         along, across = self.coefficients[1:3, self.at_peak].mean(axis=1)
         return float(np.degrees(np.arctan2(across, along)) % 360)
 
-    def curve_mpa(self, angles_deg: Floats, windows: np.ndarray) -> Floats:
+    def curve_mpa(self, angles_deg: Floats, windows: Bools | Ints) -> Floats:
         """The fitted stress at `angles_deg`, averaged over `windows` (a mask or positions)."""
         return harmonics(angles_deg) @ self.coefficients[:, windows].mean(axis=1)
 
@@ -100,7 +101,7 @@ class RingAssessment:
     `stress_mpa` is the paper's mean over the record. `reach` is the excess, as a share of the
     amplitude, from which a crack would show. `plain_scores` are the paper's forest on angle and
     stress, and `forest_scores` the forest on the residual. `obstacle` says why the verdict is
-    "undecided", as a clause that follows "because". `curves` is None where no curve could be fitted.
+    "undecided", as a clause that follows "because". `curves` is None where none could be fitted.
     """
 
     verdict: Literal["sound", "cracked", "undecided"]
@@ -123,3 +124,8 @@ class RingAssessment:
     @property
     def suspect_gauges(self) -> list[int]:
         return [suspect.gauge for suspect in self.suspects]
+
+    @property
+    def scatter_assumed(self) -> bool:
+        """Whether too few gauges were judged to measure their scatter without help."""
+        return int(np.isfinite(self.reach).sum()) - 1 - TERMS < LEAST_FREEDOM

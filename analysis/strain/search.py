@@ -15,6 +15,9 @@ LEAST_EXCESS = 0.05
 
 _RING_CHANCE = 0.008  # that one question finds an odd gauge, high or low, on a sound ring
 _MASKED_PENALTY = 8.0
+_FEWEST_FOR_FLANKS = 12
+_LEAST_FLANK = 0.2  # this and the next are shares of the odd gauge's excess
+_USUAL_SPILL = 0.4
 _LEAST_OFFSET = 0.1  # this and the next are shares of the RMS load
 _LEAST_WANDER = 0.02
 
@@ -37,7 +40,7 @@ class Questions:
         return 0.4 * np.minimum(self.least, LEAST_EXCESS)
 
     def _ask(
-        self, weights: Floats, amplitude_mpa: float | None = None, without: Bools | None = None
+        self, weights: Floats, amplitude_mpa: float | None = None, spill: Floats | float = 0.0
     ) -> Deviation:
         gauges = np.arange(self.ring.good.size)
         return deviation(
@@ -46,7 +49,7 @@ class Questions:
             gauges,
             self.usual_scatter,
             amplitude_mpa=amplitude_mpa,
-            without=without,
+            spill=spill,
         )
 
     @cached_property
@@ -67,10 +70,10 @@ class Questions:
         beside = neighbours(ring.angles_deg)
         for weights, answer, valid in self._by_load:
             chances.append(np.where(valid, self._if_large(answer, self.least), 1.0))
-            if ring.good.sum() >= 12:
+            if ring.good.sum() >= _FEWEST_FOR_FLANKS:
                 # A crack that also raises its neighbours would drag the curve up with it.
-                answer = self._ask(weights, without=beside)
-                chances.append(np.where(valid, 2 * self._if_large(answer, 2 * self.least), 1.0))
+                answer = self._ask(weights, spill=_USUAL_SPILL * beside)
+                chances.append(np.where(valid, self._if_large(answer, 2 * self.least), 1.0))
         return np.min(chances, axis=0) / self.chance
 
     @cached_property
@@ -144,3 +147,16 @@ def set_odd_gauges_aside(questions: Questions) -> Questions:
             break
         kept = kept.with_good(best, True)
     return kept
+
+
+def set_flanks_aside(questions: Questions, odd: list[int]) -> Questions:
+    """`questions` without the neighbours that lean the same way as one of the `odd` gauges."""
+    beside = neighbours(questions.ring.angles_deg)
+    for gauge in odd:
+        ring = replace(questions.ring, good=questions.ring.good & ~beside[gauge])
+        if ring.good.sum() < _FEWEST_FOR_FLANKS - 3:
+            continue
+        own, flanks = ring.residual_mpa[gauge], beside[gauge] & questions.ring.good
+        if flanks.any() and np.mean(ring.residual_mpa[flanks] @ own) > _LEAST_FLANK * (own @ own):
+            questions = Questions(ring, questions.least)
+    return questions

@@ -7,7 +7,7 @@ from enum import StrEnum
 import numpy as np
 from numpy.typing import ArrayLike
 
-from analysis.arrays import Bools, Floats
+from analysis.arrays import Bools, Floats, Ints
 from analysis.checks import HEAVY_CLIPPING, as_signal, positive
 from analysis.errors import InputError
 from analysis.progress import Progress, silent
@@ -58,7 +58,7 @@ class Traces:
 class _Gauge:
     block_mpa: Floats
     filtered_mpa: Floats
-    beyond_steel: float  # this and the next three are shares of the samples
+    off_scale: float  # this and the next three are shares of the samples
     railed: float
     reversals: float
     stuck: float
@@ -110,11 +110,11 @@ def filter_gauges(
 def _condense(signal: Floats, block: int, half_span: int, rail_mpa: float | None) -> _Gauge:
     size = np.abs(signal)
     valid = size < min(BEYOND_STEEL_MPA, 0.999 * (rail_mpa or np.inf))
-    beyond = np.count_nonzero(size >= BEYOND_STEEL_MPA)
+    beyond = np.count_nonzero(size > (1.01 * rail_mpa if rail_mpa else BEYOND_STEEL_MPA))
     sums = np.concatenate([[0.0], np.cumsum(np.where(valid, signal, 0.0))])
     counts = np.concatenate([[0], np.cumsum(valid)])
 
-    def means(start: np.ndarray, stop: np.ndarray) -> Floats:
+    def means(start: Ints, stop: Ints) -> Floats:
         start, stop = np.maximum(start, 0), np.minimum(stop, signal.size)
         count = counts[stop] - counts[start]
         return (sums[stop] - sums[start]) / np.where(2 * count >= stop - start, count, np.nan)
@@ -132,7 +132,7 @@ def _condense(signal: Floats, block: int, half_span: int, rail_mpa: float | None
     return _Gauge(
         block_mpa=block_mpa,
         filtered_mpa=np.where(np.isnan(block_mpa), np.nan, filtered),
-        beyond_steel=float(beyond / signal.size),
+        off_scale=float(beyond / signal.size),
         railed=float(np.count_nonzero(~valid & np.isfinite(signal)) / signal.size),
         reversals=float(np.count_nonzero(steps[1:] * steps[:-1] < 0) / max(kept.size, 1)),
         stuck=float(runs[runs >= _SHORTEST_STUCK_RUN].sum() / max(kept.size, 1)),
@@ -152,7 +152,7 @@ def _signal_faults(gauges: list[_Gauge], missing: Bools) -> dict[int, GaugeFault
     for row, gauge in enumerate(gauges):
         stuck = gauge.stuck > HEAVY_CLIPPING and gauge.longest_run > 10 * usual_run
         if gauge.railed > HEAVY_CLIPPING:
-            faults[row] = GaugeFault.OPEN if gauge.beyond_steel else GaugeFault.SATURATED
+            faults[row] = GaugeFault.OPEN if gauge.off_scale else GaugeFault.SATURATED
         elif own_missing[row] > _MOST_MISSING or not present[row]:
             faults[row] = GaugeFault.OPEN
         elif stuck and ring_is_noisy:
