@@ -140,6 +140,13 @@ def save_capture(path: Path, capture: Capture, *, progress: Progress = silent) -
         raise
 
 
+def check_new(path: Path) -> None:
+    """Raise now, before any slow preparation, if a capture could not be made at `path`."""
+    if path.exists() or not path.parent.is_dir():
+        error = FileExistsError() if path.exists() else FileNotFoundError()
+        raise SourceError(_cannot_create(path, error))
+
+
 def _groups(channels: Sequence[Channel]) -> list[str]:
     """A group for each channel: its kind, numbered where two channels share a name."""
     seen: dict[tuple[str, str], int] = defaultdict(int)

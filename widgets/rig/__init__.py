@@ -1,0 +1,1 @@
+"""The set-up of a rig: its channel table and its settings."""
