@@ -15,8 +15,10 @@ FEWEST_SAMPLES = 2048
 """The shortest signal, after shifting, that is worth training on."""
 
 _BINS = 32  # of the short-time spectrum, up to half the sample rate
-_WIDTHS = (16, 8, 4, 2)  # in those bins
-_FRAMES_PER_BLOCK = 64
+# In those bins. In a narrower band, a tone that sweeps past is as brief as an impact.
+_WIDTHS = (16, 8)
+_BACKGROUND_S = 0.025
+_STEADY = 4096  # samples over which tones are taken to keep their pitch
 
 
 def informative_band(
@@ -31,14 +33,16 @@ def informative_band(
     ]
     if not widths:
         return 0.0, rate_hz / 2
-    # A tone inside the impact's band would hide that band, so tones go first.
-    progress(0.0, "Choosing the band")
-    power = _short_time_power(linear_errors(signal, min(512, signal.size // 32))[0])
+    parts, powers = np.array_split(signal, signal.size // _STEADY), []
+    for part in parts:
+        progress(len(powers) / len(parts), "Choosing the band")
+        # A tone inside the impact's band would hide that band, so tones go first.
+        powers.append(_short_time_power(linear_errors(part, 96)[0]))
+    power, block = np.hstack(powers), max(round(_BACKGROUND_S * rate_hz / _BINS), 8)
     scores = {}
-    for number, width in enumerate(widths, 1):
-        progress(number / (len(widths) + 1), "Choosing the band")
-        for low in range(0, _BINS - width + 1, max(width // 4, 1)):
-            band = _over_background(power[low : low + width + 1].sum(axis=0))
+    for width in widths:
+        for low in range(0, _BINS - width + 1, 2):
+            band = _over_background(power[low : low + width + 1].sum(axis=0), block)
             # Noise alone varies less in a wide band than in a narrow one: weigh by that.
             scores[low, low + width] = (guarded_kurtosis(band) - 1) * (width + 1.8)
     low, high = max(scores, key=scores.__getitem__)
@@ -66,12 +70,12 @@ def shift_down(
 def _short_time_power(signal: Floats) -> Floats:
     """Power shaped (bins, frames), from half-overlapping frames."""
     frames = np.lib.stride_tricks.sliding_window_view(signal, 2 * _BINS)[::_BINS]
-    return np.square(np.abs(fft.rfft(frames * np.hanning(2 * _BINS)))).T.copy()
+    return np.square(np.abs(fft.rfft(frames * np.hanning(2 * _BINS)))).T
 
 
-def _over_background(power: Floats) -> Floats:
+def _over_background(power: Floats, block: int) -> Floats:
     """`power` over its level nearby, so that a drive that starts and stops is not an impact."""
-    size = min(_FRAMES_PER_BLOCK, power.size)
+    size = min(block, power.size)
     blocks = power[: power.size // size * size].reshape(-1, size)
     level = ndimage.maximum_filter1d(np.median(blocks, axis=1), 3)
     return (blocks / np.maximum(level, 1e-6 * level.max() + 1e-300)[:, None]).ravel()

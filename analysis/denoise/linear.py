@@ -17,7 +17,7 @@ def linear_errors(signal: Floats, patch: int) -> tuple[Floats, Floats]:
     taper, length = np.hanning(size), fft.next_fast_len(size + patch, real=True)
     power = sum(np.abs(fft.rfft(signal[at : at + size] * taper, length)) ** 2 for at in starts)
     covariance = fft.irfft(power, length)[: patch + 1]
-    covariance[0] *= 1 + 1e-9  # keeps the equations solvable for a noiseless tone
+    covariance[0] += 1e-9 * covariance[0] or 1.0  # solvable for a noiseless tone, and for silence
     error_filter = np.r_[1.0, -linalg.solve_toeplitz(covariance[:-1], covariance[1:])]
     return (
         oaconvolve(signal, error_filter, "valid"),

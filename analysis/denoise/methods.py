@@ -4,6 +4,7 @@ Source: the Bayesian augmented temporal convolutional network paper; see docs/me
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,7 @@ from analysis.checks import as_signal, positive, unusable_because
 from analysis.denoise.band import FEWEST_SAMPLES, informative_band, shift_down
 from analysis.denoise.kurtosis import guarded_kurtosis
 from analysis.denoise.linear import linear_errors
+from analysis.denoise.prediction import follow_record, predict_record
 from analysis.denoise.result import Denoised
 from analysis.denoise.search import SHORTEST_PATCH, search_patch
 from analysis.denoise.training import (
@@ -20,7 +22,6 @@ from analysis.denoise.training import (
     first_training,
     further_training,
     network_input,
-    predictions,
 )
 from analysis.errors import InputError
 from analysis.progress import Progress, share, silent
@@ -48,6 +49,7 @@ def batcn(
     band_hz: tuple[float, float] | None = None,
     min_band_hz: float = 0.0,
     patch: int | None = None,
+    follow: bool = True,
     seed: int = 0,
     progress: Progress = silent,
 ) -> Denoised:
@@ -55,32 +57,40 @@ def batcn(
 
     Without `band_hz`, the most impulsive band at least `min_band_hz` wide is taken. Without
     `patch`, the patch length is searched for; with it, this is the paper's fixed-patch TCN.
+    `follow` refits the output layer along the record, which the paper does not do.
     The same `seed` gives the same result.
     """
+    if seed < 0:
+        raise InputError(f"The seed must be 0 or more, not {seed}.")
     band = _cut_band(signal, rate_hz, band_hz, min_band_hz, share(progress, 0, 0.05))
     samples, scale = network_input(band.samples)
     pairs: dict[int, Pair] = {}
 
-    def denoised_by(pair: Pair, progress: Progress) -> Denoised:
-        ahead, behind = predictions(pair, samples, progress)
+    def denoised_by(pair: Pair, follow: bool, progress: Progress) -> Denoised:
+        rng = np.random.default_rng(seed)
+        run = partial(follow_record, rng=rng) if follow else predict_record
+        ahead = run(pair.forward, samples, progress=share(progress, 0, 0.5))
+        behind = run(pair.backward, samples[::-1], progress=share(progress, 0.5, 1))[::-1]
         reach = pair.forward.patch
         errors = band.samples[reach:] - scale * ahead, band.samples[:-reach] - scale * behind
         return _joined(band, *errors)
 
     def trial(patch: int, progress: Progress) -> tuple[float, float]:
-        pair = pairs[patch] = first_training(samples, patch, seed, share(progress, 0, 0.7))
-        residual = denoised_by(pair, share(progress, 0.7, 1)).residual / scale
-        return float(pair.losses[0, -50:].mean()), guarded_kurtosis(np.square(residual))
+        pair = pairs[patch] = first_training(samples, patch, seed, share(progress, 0, 0.6))
+        size = np.abs(denoised_by(pair, False, share(progress, 0.6, 1)).residual) / scale
+        # The power of Gaussian noise with this mean size; impacts add little to it.
+        return float(np.pi / 2 * size.mean() ** 2), guarded_kurtosis(np.square(size))
 
     if patch is None:
-        search = search_patch(trial, band.longest_patch, share(progress, 0.05, 0.7))
+        search = search_patch(trial, band.longest_patch, share(progress, 0.05, 0.6))
         pair = pairs[int(search.patches[search.scores_db.argmax()])]
     else:
         search = None
-        pair = first_training(samples, _checked(patch, band), seed, share(progress, 0.05, 0.3))
-    done = 0.7 if search else 0.3
-    pair = further_training(pair, samples, seed, share(progress, done, 0.95))
-    return replace(denoised_by(pair, share(progress, 0.95, 1)), losses=pair.losses, search=search)
+        pair = first_training(samples, _checked(patch, band), seed, share(progress, 0.05, 0.2))
+    done = 0.6 if search else 0.2
+    pair = further_training(pair, samples, seed, share(progress, done, 0.8))
+    result = denoised_by(pair, follow, share(progress, 0.8, 1))
+    return replace(result, losses=pair.losses, search=search)
 
 
 def linear_predictor(

@@ -48,10 +48,10 @@ def new_network(patch: int, rng: np.random.Generator) -> Network:
     return Network(tuple(dilations), weights)
 
 
-def predict(network: Network, samples: Reals) -> Reals:
-    """The prediction of each of `samples[network.patch:]`."""
+def predict(network: Network, samples: Reals) -> tuple[Reals, list[Reals]]:
+    """The prediction of each of `samples[network.patch:]`, and the state after each layer."""
     states, _ = _forward(network, samples)
-    return states[-1] @ _layers(network.weights, len(network.dilations))[3]
+    return states[-1] @ _layers(network.weights, len(network.dilations))[3], states
 
 
 def loss_and_gradient(

@@ -9,7 +9,7 @@ from analysis.arrays import Floats, Ints
 class Search:
     """The patch lengths tried, in order, and the Gaussian process's last view of the score.
 
-    `losses` is each trial's mean squared prediction error over the band's power, and `kurtoses`
+    `losses` is each trial's prediction error, as a power over the band's power, and `kurtoses`
     its residual's guarded kurtosis. A score is their ratio in dB. `mean_db` and `spread_db` (one
     standard deviation) lie over the patch lengths in `grid`.
     """

@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analysis.arrays import Floats
-from analysis.denoise.network import Network, Reals, loss_and_gradient, new_network, predict
+from analysis.denoise.network import Network, Reals, loss_and_gradient, new_network
 from analysis.progress import Progress, share
 
 _CROPS, _CROP = 4, 256  # a step predicts this many stretches of this many samples
-_CHUNK = 8192  # samples predicted at a time, which keeps the activations in cache
 _KNEE = 2.0  # of the Huber loss, in RMS errors
 _CEILING = 8.0  # on the networks' input, in RMS of the band
 
@@ -49,22 +48,6 @@ def further_training(pair: Pair, samples: Reals, seed: int, progress: Progress) 
         pair.backward, samples[::-1], 300, 0.006, rng, share(progress, 0.5, 1)
     )
     return Pair(forward, backward, np.hstack([pair.losses, [ahead, behind]]))
-
-
-def predictions(pair: Pair, samples: Reals, progress: Progress) -> tuple[Reals, Reals]:
-    """The forward prediction of `samples[patch:]` and the backward one of `samples[:-patch]`."""
-    return (
-        _predict_all(pair.forward, samples, share(progress, 0, 0.5)),
-        _predict_all(pair.backward, samples[::-1], share(progress, 0.5, 1))[::-1],
-    )
-
-
-def _predict_all(network: Network, samples: Reals, progress: Progress) -> Reals:
-    parts = []
-    for start in range(0, samples.size - network.patch, _CHUNK):
-        progress(start / samples.size, f"Predicting from patches of {network.patch}")
-        parts.append(predict(network, samples[start : start + _CHUNK + network.patch]))
-    return np.concatenate(parts)
 
 
 def _descend(

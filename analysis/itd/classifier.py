@@ -133,11 +133,7 @@ def compare(description: Description, model: Model, *, without: int | None = Non
 def _unlike_because(distance_db: float, likeness: float, model: Model) -> str | None:
     near_db = max(_NEAR_DB, 2 * model.scatter_db)
     if distance_db > near_db and likeness < _SAME_MACHINE:
-        return (
-            f"it lies {distance_db:.1f} dB from the nearest examples and lacks their resonances"
-        )
+        return f"it lies {distance_db:.1f} dB from the nearest examples and lacks their resonances"
     if distance_db > _FAR * near_db:
-        return (
-            f"it lies {distance_db:.1f} dB from even the nearest examples"
-        )
+        return f"it lies {distance_db:.1f} dB from even the nearest examples"
     return None

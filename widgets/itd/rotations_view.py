@@ -6,6 +6,7 @@ from analysis.itd.rotations import Rotations, in_hertz
 from analysis.waveform.spectra import decibels
 from widgets.itd.centres import CentresPlot
 from widgets.parts import TextTable, column, holding, row, tip
+from widgets.plots.lanes import Lane, LanesPlot
 from widgets.plots.plot import Plot, with_unit
 from widgets.theme import SERIES
 from widgets.view import Origin, ResultView
@@ -21,7 +22,7 @@ _NEAREST_COLUMNS = {
 class RotationsView(ResultView):
     def __init__(self) -> None:
         super().__init__()
-        self.rotations = Plot(
+        self.rotations = LanesPlot(
             "Rotations",
             "Time (s)",
             tooltip="Intrinsic time-scale decomposition peels off the fastest oscillation, c1, "
@@ -57,18 +58,17 @@ class RotationsView(ResultView):
         )
 
     def _draw_rotations(self, result: Rotations, origin: Origin) -> None:
-        plot, parts = self.rotations, result.parts - result.parts.mean(axis=1, keepdims=True)
-        lane = float(f"{2.2 * np.abs(parts).max():.2g}")
-        names = [f"c{number}" for number in range(1, len(parts))] + ["rest"]
-        plot.clear()
-        for number, (part, name) in enumerate(zip(parts, names, strict=True)):
-            colour = SERIES[number] if number < len(result.spectra) else "grey"
-            plot.trace(part - number * lane, origin.start_s, 1 / result.rate_hz, colour, name=name)
-        plot.legend.hide()  # the axis names the lanes
-        plot.item.getAxis("left").setTicks([[(-i * lane, name) for i, name in enumerate(names)]])
-        plot.set_labels(y=with_unit(f"Lanes {lane:g} apart", origin.unit))
-        stop_s = origin.start_s + parts.shape[1] / result.rate_hz
-        plot.set_home((origin.start_s, stop_s), ((0.5 - len(parts)) * lane, 0.5 * lane))
+        parts, step_s = result.parts, 1 / result.rate_hz
+        parts = parts - parts.mean(axis=1, keepdims=True)
+        height = float(f"{2.2 * np.abs(parts).max():.2g}")
+        lanes = [
+            Lane(f"c{i + 1}", part, origin.start_s, step_s, SERIES[i])
+            for i, part in enumerate(parts[:-1])
+        ]
+        lanes.append(Lane("rest", parts[-1], origin.start_s, step_s, "grey"))
+        stop_s = origin.start_s + parts.shape[1] * step_s
+        self.rotations.show_lanes(lanes, (origin.start_s, stop_s), height)
+        self.rotations.set_labels(y=with_unit(f"Lanes {height:g} apart", origin.unit))
 
     def _draw_spectra(self, result: Rotations, unit: str) -> None:
         plot = self.spectra
