@@ -86,6 +86,8 @@ def _bearing(values: Mapping[str, Any], name: str) -> Bearing:
     has_orders = bool(values.keys() & _ORDER_KEYS)
     if has_orders and not values.keys() & _GEOMETRY_KEYS[:2]:
         return Bearing(name, Orders(**_filled(Orders, values)), note=note)
+    if "contact_angle_deg" not in values:
+        note = f"{note} No contact angle was given, so it is taken as 0°.".strip()
     bearing = Bearing.from_geometry(name, Geometry(**_filled(Geometry, values)), note)
     for key, order in zip(_ORDER_KEYS, astuple(bearing.orders), strict=True):
         if key in values and not math.isclose(_value(key, values[key]), order, rel_tol=0.02):
@@ -105,7 +107,7 @@ def bearing_from_data(data: Mapping[str, Any], name: str) -> Bearing:
 
 
 def _as_toml(match: re.Match[str]) -> str:
-    return tomli_w.dumps({match[1]: match[2].strip("“”„‘’")}).rstrip("\n")
+    return tomli_w.dumps({match[1]: match[2].strip("“”„\u2018’")}).rstrip("\n")
 
 
 def read_bearing(path: Path) -> Bearing:

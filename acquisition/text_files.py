@@ -20,7 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # Western text has its few accents and signs among plain letters, never three in a row.
-_NOT_WESTERN = re.compile(r"[^\0-\x7f\xa0]{3}|[^\0-\x7f\xa0À-ÿšžœŠŽŒµ°²³±·–—‘’“”€‰§½©®º…]")
+_NOT_WESTERN = re.compile(r"[^\0-\x7f\xa0]{3}|[^\0-\x7f\xa0À-ÿšžœŠŽŒµ°²³±·–—\u2018’“”€‰§½©®º…]")
 _TYPED_SIGNS = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": None, "\ufeff": None, "−": "-"})
 
 
@@ -86,10 +86,10 @@ def read_typed(path: Path, *, what: str) -> str:
     if len(raw) > MOST_TOML_BYTES or not is_text(raw):
         raise InputError(f"'{path.name}' is not a {what}, which is a short text. Choose another.")
     encoding = find_encoding(raw)
-    if not encoding.certain:
-        raise InputError(f"The {what} '{path.name}' is in an unknown code page. Save it as UTF-8.")
     text = unicodedata.normalize("NFC", raw.decode(encoding.name, encoding.errors))
     text = re.sub(r"\r\n?", "\n", text).translate(_TYPED_SIGNS)
+    if not encoding.certain and not re.sub("#.*", "", text).isascii():
+        raise InputError(f"The {what} '{path.name}' is in an unknown code page. Save it as UTF-8.")
     return re.sub(r"(?m)\A\s*```\w*$|^```\s*\Z", "", text)
 
 

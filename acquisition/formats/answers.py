@@ -74,7 +74,7 @@ def _with_rate(capture: Capture, rate_hz: float) -> Capture:
     stated = sorted({channel.info.rate_hz for channel in sampled if channel.info.rate_hz})
     agreeing = [rate for rate in stated if math.isclose(rate, rate_hz, rel_tol=1e-3)]
     # One number cannot be right for channels at several rates: it is meant for one of them.
-    meant = (agreeing or stated or [None])[-1]
+    meant = max(agreeing or stated, default=None)
     warnings = []
     if stated and not agreeing:
         others = " Slower channels keep their own rates." if len(stated) > 1 else ""

@@ -95,7 +95,7 @@ def read_lvm(path: Path, progress: Progress) -> Capture:
     first = segments[0]
     if any(segment["Channel names"] != first["Channel names"] for segment in segments):
         raise InputError("Its segments hold different channels. Save one set of channels a file.")
-    channels, warnings = [], []
+    channels, warnings = [], list[str]()
     for place, column, clock in _signals(first):
         if (axis := _field(first, "X_Dimension", place)) not in ("Time", ""):
             raise InputError(

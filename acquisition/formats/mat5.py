@@ -43,7 +43,7 @@ def _check(body: memoryview, order: str, depth: int = 0, seen: int = 0) -> int:
     limits.check_structure(depth, seen := seen + 1)
     if not body:
         return seen
-    parts = []
+    parts: list[tuple[int, memoryview]] = []
     for kind, content in _elements(body, order):
         seen = _check(content, order, depth + 1, seen) if kind == _MATRIX else seen
         if (kind != _MATRIX and kind not in _PLAIN_TYPES) or len(parts) > limits.MOST_VARIABLES:

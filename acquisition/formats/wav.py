@@ -36,7 +36,7 @@ def _find_data(file: BinaryIO) -> tuple[bytes, int]:
     """The format chunk and the stated size of the data, at whose start the file is left."""
     if file.read(12)[8:] != b"WAVE":
         raise InputError("It is no WAV file, though it starts like one. Export it again.")
-    chunks = {}
+    chunks: dict[bytes, bytes] = {}
     for _ in range(_MOST_CHUNKS):
         name, size = struct.unpack("<4sI", file.read(8))
         if name == b"data":

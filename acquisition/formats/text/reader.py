@@ -1,10 +1,12 @@
 """Reads a capture from delimited text."""
 
 import io
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
+from typing import TextIO
 from urllib.parse import unquote
 
 import numpy as np
@@ -25,10 +27,10 @@ from analysis.progress import Progress
 
 _BLOCK_CHARACTERS = 100_000  # a few milliseconds of parsing, so that the window stays smooth
 _HEAD_CHARACTERS = 2_000_000
-_REMARKS = ("", "comment", "comments", "remark", "remarks", "note", "notes", "marker", "event")
+_REMARKS = re.compile("(comment|remark|note|marker|event|status|label)?s?")
 
 
-def _blocks(file: io.TextIOWrapper, size: int, progress: Progress) -> Iterator[list[str]]:
+def _blocks(file: TextIO, size: int, progress: Progress) -> Iterator[list[str]]:
     while text := file.read(_BLOCK_CHARACTERS):
         progress(file.buffer.tell() / size, "Reading rows")
         rest = file.readline(limits.MOST_LINE_CHARACTERS)
@@ -65,22 +67,22 @@ def _lying_columns(head: Sequence[str], rest: Iterator[list[str]]) -> list[Colum
     width = len(split(first[:100_000], separator))
     if width < max(256, 4 * len(rows)):
         return None
-    columns = []
+    columns: list[Column] = []
     for line in chain(rows, filter(str.strip, chain.from_iterable(rest))):
         cells = (line if separator == "," else line.replace(",", ".")).strip().strip(separator)
         try:
             values = np.loadtxt([cells], delimiter=separator.strip() or None, ndmin=1)
         except ValueError:
-            return None if not columns else _refuse_lying()
+            if not columns:
+                return None  # a header above very many columns
+            values = np.empty(0)
+        if columns and values.size != len(columns[0].samples):
+            raise InputError(
+                "Its long lines are not all equally many numbers. Export a row for each moment."
+            )
         columns.append(Column("", "", values))
         limits.check_channels(len(columns))
-    return columns if len({len(each.samples) for each in columns}) == 1 else _refuse_lying()
-
-
-def _refuse_lying() -> None:
-    raise InputError(
-        "Its long lines are not all equally many numbers. Export a row for each moment."
-    )
+    return columns
 
 
 def _split_clock(columns: Sequence[Column]) -> Column | None:
@@ -113,7 +115,7 @@ def _holds_nothing(column: Column, trailing: bool) -> bool:
     """Whether an empty column is no channel. A dead gauge's is one: it keeps the others' places."""
     if np.isfinite(column.samples[:]).any():
         return False
-    remark = labels.stem(column.name) in _REMARKS and (trailing or bool(column.name))
+    remark = bool(_REMARKS.fullmatch(labels.stem(column.name))) and (trailing or bool(column.name))
     return remark or labels.names_clock(column.name)
 
 
@@ -164,7 +166,7 @@ def _read(blocks: Iterator[list[str]]) -> Capture:
         if lines:
             parser.take(lines)
         limits.check_loaded(8 * parser.rows * len(layout.roles))
-    if not parser.rows:
+    if parser.rows <= (not layout.start):  # a lone line is a header with digits in its names
         raise InputError("It has a header but no samples. Export it again.")
     for line in above:
         if line.startswith(f"# {MARK} "):

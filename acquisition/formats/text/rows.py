@@ -4,6 +4,7 @@ import csv
 import math
 import re
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -77,7 +78,7 @@ class RowParser:
             found.append(f"Line {line:,} ('{text}') and any after it are no samples: left out.")
         return found
 
-    def _clean(self, lines: Sequence[str]) -> list[Sequence[object]] | None:
+    def _clean(self, lines: Sequence[str]) -> list[Any] | None:
         layout, text = self._layout, "".join(lines)
         if (
             any(layout.units)
@@ -132,7 +133,7 @@ class RowParser:
             yield self._line + offset, line, cells
             offset += taken
 
-    def _untidy(self, lines: Sequence[str]) -> list[Sequence[object]]:
+    def _untidy(self, lines: Sequence[str]) -> list[Any]:
         rows = []
         for number, line, cells in self._records(lines):
             if is_blank(line) and line.strip() != '""':

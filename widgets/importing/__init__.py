@@ -1,0 +1,5 @@
+"""Asks what a file leaves open."""
+
+from widgets.importing.dialog import ImportDialog
+
+__all__ = ["ImportDialog"]
