@@ -1,0 +1,1 @@
+"""The history of inspections: one SQLite file, by site, turbine and bearing position."""

@@ -1,0 +1,77 @@
+"""An inspection: one capture's outcomes, with all that is needed to repeat them."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+
+from acquisition.capture import Capture
+from acquisition.formats import open_capture
+from analysis.errors import InputError
+from analysis.finding import Finding
+from analysis.progress import Progress, share, silent
+from app.analyses.entry import Outcome, Setup
+from app.analyses.running import headline, inspect
+from app.paths import user_folder
+
+
+@dataclass(frozen=True, eq=False)
+class Inspection:
+    """`capture` has a path, and `sha256` is that file's."""
+
+    capture: Capture
+    path: Path
+    sha256: str
+    setup: Setup
+    outcomes: Mapping[str, Outcome]
+
+    @property
+    def finding(self) -> Finding:
+        return headline(outcome.finding for outcome in self.outcomes.values())
+
+    @property
+    def taken_at(self) -> datetime:
+        """When the capture says it began; else the date of its file."""
+        started = self.capture.about.started_at
+        return (started or datetime.fromtimestamp(self.path.stat().st_mtime)).astimezone()
+
+    def require_a_result(self) -> None:
+        """Raise, with the cause, if no analysis could run at all."""
+        if all(outcome.result is None for outcome in self.outcomes.values()):
+            raise InputError(self.finding.sentence)
+
+
+def file_hash(path: Path, progress: Progress = silent) -> str:
+    digest, size = hashlib.sha256(), max(path.stat().st_size, 1)
+    with path.open("rb") as file:
+        while chunk := file.read(1 << 22):
+            digest.update(chunk)
+            progress(file.tell() / size, "Hashing the file")
+    return digest.hexdigest()
+
+
+def open_as(path: Path, setup: Setup, progress: Progress = silent) -> Capture:
+    """Open `path` with the rate and unit that `setup` gives."""
+    return open_capture(path, rate_hz=setup.rate_hz, unit=setup.unit, progress=progress)
+
+
+def make_inspection(
+    capture: Capture,
+    setup: Setup,
+    progress: Progress = silent,
+    known: Mapping[str, Outcome] | None = None,
+) -> Inspection:
+    """Run what is not `known` yet. A live buffer is saved first, so that it can be opened again."""
+    outcomes = inspect(capture, setup, share(progress, 0.0, 0.8), known)
+    path = capture.path
+    if path is None:
+        from acquisition.formats.tdms import save_capture
+
+        now = datetime.now().astimezone()
+        path = user_folder("captures") / f"{now:%Y-%m-%d_%H%M%S_%f}.tdms"
+        about = replace(capture.about, started_at=capture.about.started_at or now)
+        capture = replace(capture, about=about, path=path)
+        save_capture(path, capture)
+    digest = file_hash(path, share(progress, 0.8, 1.0))
+    return Inspection(capture, path.resolve(), digest, setup, outcomes)
