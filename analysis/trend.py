@@ -9,6 +9,8 @@ from scipy import special
 from analysis.arrays import Floats
 from analysis.finding import Finding, State
 
+DAY_S = 86_400
+
 _Z95 = 1.96
 _FEWEST = 3
 _SHORTEST_DAYS = 1 / 24

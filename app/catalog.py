@@ -16,7 +16,7 @@ from app.paths import RESOURCES, user_folder
 SCENARIO_VERSION = 1
 
 
-def _files(*folders: Path) -> dict[str, Path]:
+def toml_files(*folders: Path) -> dict[str, Path]:
     return {
         unquote(path.stem): path for folder in folders for path in sorted(folder.glob("*.toml"))
     }
@@ -39,7 +39,7 @@ def find_file(name: str, known: Mapping[str, Path], what: str) -> Path:
 
 def bearing_files() -> dict[str, Path]:
     """The built-in bearings and the user's own, by name."""
-    return _files(RESOURCES / "bearings", user_folder("bearings"))
+    return toml_files(RESOURCES / "bearings", user_folder("bearings"))
 
 
 def find_bearing(name: str) -> Bearing:
@@ -49,7 +49,7 @@ def find_bearing(name: str) -> Bearing:
 
 def save_bearing(bearing: Bearing, may_replace: Callable[[str], bool]) -> bool:
     """Add `bearing` to the user's own; False if `may_replace` keeps an older one of its name."""
-    if _named(bearing.name, _files(RESOURCES / "bearings")):
+    if _named(bearing.name, toml_files(RESOURCES / "bearings")):
         raise InputError(f"'{bearing.name}' is a built-in bearing. Give yours another name.")
     existing = _named(bearing.name, bearing_files())
     if existing and not may_replace(f"You have a bearing named '{bearing.name}'. Replace it?"):
@@ -61,7 +61,7 @@ def save_bearing(bearing: Bearing, may_replace: Callable[[str], bool]) -> bool:
 
 def scenario_files() -> dict[str, Path]:
     """The built-in scenarios by name, with the default one first."""
-    files = _files(RESOURCES / "scenarios")
+    files = toml_files(RESOURCES / "scenarios")
     return {"demo": files["demo"]} | files
 
 

@@ -1,6 +1,7 @@
 """An inspection: one capture's outcomes, with all that is needed to repeat them."""
 
 import hashlib
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -32,14 +33,20 @@ class Inspection:
 
     @property
     def taken_at(self) -> datetime:
-        """When the capture says it began; else the date of its file."""
-        started = self.capture.about.started_at
-        return (started or datetime.fromtimestamp(self.path.stat().st_mtime)).astimezone()
+        return taken_at(self.capture)
 
     def require_a_result(self) -> None:
         """Raise, with the cause, if no analysis could run at all."""
         if all(outcome.result is None for outcome in self.outcomes.values()):
             raise InputError(self.finding.sentence)
+
+
+def taken_at(capture: Capture) -> datetime:
+    """When the capture says it began; else the date of its file, or now."""
+    if capture.about.started_at:
+        return capture.about.started_at.astimezone()
+    stamp = capture.path.stat().st_mtime if capture.path else time.time()
+    return datetime.fromtimestamp(stamp).astimezone()
 
 
 def file_hash(path: Path, progress: Progress = silent) -> str:

@@ -6,7 +6,7 @@ from acquisition.live import SimulatedSource
 from acquisition.ni import NiSource
 from acquisition.rig import Rig, read_rig
 from acquisition.source import Source
-from app.catalog import _files, find_bearing, find_file, find_scenario
+from app.catalog import find_bearing, find_file, find_scenario, toml_files
 from app.paths import RESOURCES, user_folder
 
 SIMULATOR, DEFAULT_SCENARIO = "sim", "demo"
@@ -14,7 +14,7 @@ SIMULATOR, DEFAULT_SCENARIO = "sim", "demo"
 
 def rig_files() -> dict[str, Path]:
     """The presets and the user's own rigs, by name. The user's win."""
-    return _files(RESOURCES / "rigs", user_folder("rigs"))
+    return toml_files(RESOURCES / "rigs", user_folder("rigs"))
 
 
 def own_rig_path(name: str) -> Path:

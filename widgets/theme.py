@@ -117,6 +117,11 @@ def colour(role: str, alpha: float = 1.0) -> QColor:
     return result
 
 
+def paper_colour(role: str) -> str:
+    """The colour of `role` in the light theme, as CSS."""
+    return _COLOURS[role][0]
+
+
 def state_label(state: State) -> str:
     """A state as its symbol and word."""
     return " ".join(STATES[state][:2])

@@ -1,7 +1,7 @@
 """What an entry in the table of analyses is made of. No Qt."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from acquisition.capture import Capture
@@ -46,6 +46,10 @@ class Setup:
     options: Mapping[str, Any] = field(default_factory=dict)
     rate_hz: float | None = None  # these two were given when the file was opened, and are kept
     unit: str | None = None  # only to open it in the same way again
+
+    def for_other_files(self) -> "Setup":
+        """This setup without its stretch, which belongs to one capture."""
+        return replace(self, start_s=None, stop_s=None)
 
     def value(self, option: Option) -> Any:
         """The chosen value of `option`, or its default."""

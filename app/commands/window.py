@@ -6,8 +6,8 @@ from pathlib import Path
 from analysis.errors import InputError
 from app.analyses.entry import Setup
 from app.analyses.running import automatic_options
-from app.commands.console import Reply, showing_progress
-from app.commands.flags import add_setup_flags, open_from, setup_from
+from app.commands.console import Reply
+from app.commands.flags import add_setup_flags, setup_from
 from app.qt_start import start_qt
 
 
@@ -20,9 +20,6 @@ def run(arguments: argparse.Namespace) -> Reply:
     what, setup = arguments.file, setup_from(arguments, automatic_options())
     if what is not None and not what.exists():
         raise InputError(f"There is no command or file '{what}'. See 'pitchscope --help'.")
-    if what is not None and (arguments.rate or arguments.unit):
-        with showing_progress() as progress:
-            what = open_from(what, arguments, progress)
     application, no_screen = start_qt(on_screen=True)
     if no_screen:
         raise InputError(f"The window cannot open. {no_screen} The other commands need no display.")

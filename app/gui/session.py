@@ -1,5 +1,6 @@
 """The capture in view, the user's setup, and what the analyses made of the two."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,10 +11,12 @@ from PySide6.QtCore import QObject, Signal
 
 from acquisition.capture import Capture, Channel
 from acquisition.source import Layout
+from analysis.progress import Progress
 from app.analyses.entry import Outcome, Setup
 from app.analyses.running import attempt, due, labelled
 from app.analyses.table import ANALYSES
 from app.gui.jobs import JobPool
+from app.inspection import Inspection, make_inspection
 
 
 class Session(QObject):
@@ -50,6 +53,14 @@ class Session(QObject):
         """Ask the window to show a capture; it may first have to stop a recording."""
         self.open_requested.emit(what, setup)
 
+    def carried_to(self, capture: Capture) -> Setup:
+        """The user's choices that still hold for another capture."""
+        return Setup(
+            bearing=None if capture.about.bearing else self.setup.bearing,
+            rpm=None if capture.about.rpm else self.setup.rpm,
+            options=self.setup.options,
+        )
+
     def show_capture(self, capture: Capture, setup: Setup | None = None) -> None:
         """Analyse a whole capture."""
         self._change_source(capture, capture, setup)
@@ -65,7 +76,7 @@ class Session(QObject):
         """Analyse a live or replayed buffer. The last findings stay until newer ones land."""
         self.capture = buffer
         if (self.setup.start_s, self.setup.stop_s) != (None, None):
-            self.setup = replace(self.setup, start_s=None, stop_s=None)
+            self.setup = self.setup.for_other_files()
             self.setup_changed.emit()
         self._forget(*(key for key, entry in ANALYSES.items() if not entry.automatic))
         self.capture_changed.emit()
@@ -118,17 +129,23 @@ class Session(QObject):
         """The outcomes of `capture` itself, without those of an earlier live buffer."""
         return {k: v for k, v in self.outcomes.items() if self._made_from[k] is self.capture}
 
+    def inspector(self) -> Callable[[Progress], Inspection]:
+        """A job that makes an inspection of what is in view now, whatever happens meanwhile."""
+        assert self.capture is not None
+        capture, setup = self.capture, self.setup
+        if self.opened is not None and capture is not self.opened:  # a stretch of a replay
+            timed = next(each for each in capture.channels if each.info.rate_hz)
+            if setup.start_s is None:
+                setup = replace(setup, start_s=timed.info.start_s, stop_s=timed.stop_s)
+            capture = self.opened
+        return partial(make_inspection, capture, setup, known=self.current_outcomes())
+
     def analysing(self) -> bool:
         return any(map(self.jobs.busy, ANALYSES))
 
     def _change_source(self, opened: Capture | None, capture: Capture, setup: Setup | None) -> None:
-        about, before = capture.about, self.setup
         self.opened, self.capture = opened, capture
-        self.setup = setup or Setup(
-            bearing=None if about.bearing else before.bearing,
-            rpm=None if about.rpm else before.rpm,
-            options=before.options,
-        )
+        self.setup = setup or self.carried_to(capture)
         self._forget(*ANALYSES)
         self.source_changed.emit()
         self.capture_changed.emit()

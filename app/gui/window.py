@@ -1,6 +1,5 @@
 """The main window: puts the parts together and routes what the user asks for."""
 
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -79,7 +78,7 @@ class MainWindow(QMainWindow):
         elif what.is_dir():
             self.show_batch(what)
         else:
-            open_file(what, self.session, self, partial(self._show_capture, setup=setup))
+            open_file(what, setup, self.session, self, self._show_capture)
 
     def start_source(self, source: Source) -> None:
         if self._stop_live():
@@ -149,11 +148,11 @@ class MainWindow(QMainWindow):
             return
         session = self.session
         self.notice.hide()
-        carried = setup is None and session.capture is not None
+        before = session.setup if session.capture else Setup()
         session.show_capture(capture, setup)
-        if carried and (session.setup.bearing or session.setup.rpm):
+        if before.rpm and before.rpm == session.setup.rpm:
             session.notify(
-                "The bearing and speed are as you last chose them. Check them on the left."
+                f"The speed is still {before.rpm:g} rpm. Check that it holds for this capture."
             )
         if capture.path:
             remember_file(capture.path)

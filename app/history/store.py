@@ -157,10 +157,10 @@ class History:
             if value is not None:
                 db.execute(f"INSERT INTO user_limit VALUES ({_PLACE}, ?, ?, ?)", (*which, value))
 
-    def remove(self, record_id: int) -> None:
-        """Forget an inspection. Its capture stays where it is."""
+    def remove(self, *record_ids: int) -> None:
+        """Forget inspections. Their captures stay where they are."""
         with transaction(self.path) as db:
-            db.execute("DELETE FROM inspection WHERE id = ?", (record_id,))
+            db.executemany("DELETE FROM inspection WHERE id = ?", zip(record_ids))
 
     def move(self, record_id: int, path: Path) -> None:
         """Note where an inspection's capture is now."""

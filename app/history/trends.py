@@ -3,12 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from analysis.trend import Trend, trend
+from analysis.trend import DAY_S, Trend, trend
 from app.analyses.entry import Metric
 from app.analyses.running import SIMULATED
 from app.history.store import Record
-
-DAY_S = 86_400
 
 
 def trends(records: Sequence[Record], limits: Mapping[tuple[str, str], float]) -> dict[str, Trend]:

@@ -1,6 +1,7 @@
 """The numbers behind a plot, as the rows of a table."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from itertools import zip_longest
 from typing import Any
 
@@ -27,7 +28,13 @@ def _columns(item: Any, x_label: str, y_label: str) -> list[tuple[str, Any]]:
     return [(x_label, x), (f"{item.name()}: {y_label}" if item.name() else y_label, y)]
 
 
-def table_of(items: list[Any], x_label: str, y_label: str) -> tuple[list[str], Iterator[Any]]:
+def _date(seconds: float) -> str:
+    return datetime.fromtimestamp(seconds).isoformat(" ", "seconds")
+
+
+def table_of(
+    items: list[Any], x_label: str, y_label: str, *, dates: bool = False
+) -> tuple[list[str], Iterator[Any]]:
     """A header and rows: an x and a y column for each curve, and x, y and value for an image."""
     columns = [
         (name, np.array(values, dtype=float, ndmin=1))
@@ -35,5 +42,5 @@ def table_of(items: list[Any], x_label: str, y_label: str) -> tuple[list[str], I
         if isinstance(item, DATA_ITEMS)
         for name, values in _columns(item, x_label, y_label)
     ]
-    cells = (map(float, values) for _, values in columns)
+    cells = (map(_date if dates and name == x_label else float, values) for name, values in columns)
     return [name for name, _ in columns], zip_longest(*cells, fillvalue="")

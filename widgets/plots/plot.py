@@ -45,17 +45,27 @@ class Plot(QFrame):
     Each drawing method returns its pyqtgraph item, which follows the theme until `clear`.
     """
 
-    def __init__(self, title: str, x_label: str = "", y_label: str = "", tooltip: str = "") -> None:
+    def __init__(
+        self,
+        title: str,
+        x_label: str = "",
+        y_label: str = "",
+        tooltip: str = "",
+        *,
+        dates: bool = False,
+    ) -> None:
         super().__init__()
         self._painters: list[Callable[[], object]] = []
-        self._theme = ""
+        self._theme, self._dates = "", dates
         self._colour_bar: Any = None
         self._home: tuple[Any, Any] = (None, None)
         self.title = ShortLabel(title, "heading")
         self.title.setToolTip(tip(f"{tooltip}\n\n{_HOW}".strip()))
         self.readout = ShortLabel("", "muted")
         self.readout.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.canvas = pg.PlotWidget(enableMenu=False)
+        self.canvas = pg.PlotWidget(
+            enableMenu=False, axisItems={"bottom": pg.DateAxisItem()} if dates else None
+        )
         self.item = self.canvas.getPlotItem()
         self.item.hideButtons()
         self.item.layout.setContentsMargins(0, 4, 8, 2)
@@ -275,7 +285,7 @@ class Plot(QFrame):
 
     def table(self) -> tuple[list[str], Iterator[Any]]:
         """The header and rows of what is drawn."""
-        return table_of(self.item.items, self.x_label, self.y_label)
+        return table_of(self.item.items, self.x_label, self.y_label, dates=self._dates)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)

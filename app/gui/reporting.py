@@ -1,0 +1,32 @@
+"""Writes a report on what the window shows, edits included."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from app.gui.files import ask_save
+from app.gui.session import Session
+from app.reports.content import Content, gather
+from app.reports.document import write_document
+from app.reports.pictures import draw_pictures
+
+
+def write_report(session: Session, parent: QWidget) -> None:
+    assert session.capture is not None
+    inspect = session.inspector()  # taken now: a live capture moves on while the dialog is open
+    name = f"{Path((session.opened or session.capture).name).stem} report.pdf"
+    path = ask_save(parent, "Write a report", name, "PDF (*.pdf);;HTML (*.html)")
+    if path is None:
+        return
+    key = f"report {path}"
+
+    def draw(content: Content) -> None:
+        pictures = draw_pictures(content)
+        session.jobs.submit(
+            key,
+            "Report",
+            lambda progress: write_document(path, content, pictures),
+            lambda _: session.notify(f"The report is in {path}."),
+        )
+
+    session.jobs.submit(key, "Report", lambda progress: gather(inspect(progress), progress), draw)

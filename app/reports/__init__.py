@@ -1,0 +1,1 @@
+"""Reports: their content, their pictures (which need Qt), and the HTML or PDF file."""
