@@ -70,8 +70,8 @@ def trend(
     elif limit is not None and growth and growth.per_day > 0:
         soon, late = ((limit - value[-1]) / s for s in (growth.high_per_day, growth.low_per_day))
         evidence.append(
-            f"At this rate it reaches your limit of {limit:g}{suffix} {soon:.0f} to {late:.0f} days "
-            "after the latest inspection; damage often speeds up, so it may be sooner."
+            f"At this rate it reaches your limit of {limit:g}{suffix} {soon:.0f} to {late:.0f} "
+            "days after the latest inspection; damage often speeds up, so it may be sooner."
         )
     finding = Finding(state, sentence, tuple(evidence))
     return Trend(label, unit, time, value, least, most, limit, growth, finding)

@@ -31,7 +31,8 @@ def cluster_workers(address: str, folder: Path) -> Iterator[Executor]:
         client = Client(address, timeout=_PATIENCE_S, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(
-            f"No Dask scheduler answers at '{address}' ({error}). Start one, or leave out --scheduler."
+            f"No Dask scheduler answers at '{address}' ({error}). "
+            "Start one, or leave out --scheduler."
         ) from error
     with client:
         try:

@@ -62,13 +62,15 @@ def run(arguments: argparse.Namespace) -> Reply:
 def _first_results(window: "MainWindow") -> dict[str, Outcome]:
     from app.gui.launch import run_until
 
-    session, problems, outcomes = window.session, [], {}
+    session = window.session
+    problems: list[str] = []
+    outcomes: dict[str, Outcome] = {}
 
     def note_results() -> None:
         if not outcomes and not session.analysing():
             outcomes.update(session.outcomes)
 
-    session.notified.connect(lambda message, problem: problem and problems.append(message))
+    session.notified.connect(lambda message, problem: problems.extend([message] * problem))
     session.jobs.changed.connect(note_results)
     run_until(lambda: outcomes or problems or not window.isVisible())
     if not outcomes:

@@ -64,7 +64,8 @@ class BatchWindow(BatchView):
         self._setup = setup = replace(
             self._session.setup.for_other_files(), rate_hz=self.rate.value()
         )
-        self._arrived = arrived = []
+        arrived: list[Row] = []
+        self._arrived = arrived
 
         def work(progress: Progress) -> Batch:
             return run_batch(folder, output, setup, progress=progress, each_row=arrived.append)
@@ -93,7 +94,7 @@ class BatchWindow(BatchView):
             self.settings.setText(
                 f"Bearing: {setup.bearing.name if setup.bearing else own}. "
                 f"Speed: {f'{setup.rpm:g} rpm' if setup.rpm else own}. "
-                f"Channel: {setup.channel or 'automatic'}. Change these on the left of the main window."
+                f"Channel: {setup.channel or 'automatic'}. Change these in the main window."
             )
 
     def _draw(self) -> None:

@@ -12,14 +12,14 @@ class Findings(FindingsPanel):
 
     def __init__(self, session: Session) -> None:
         super().__init__()
-        self._session, self._wanted = session, ""
+        self._session, self._wanted, self._asked = session, "", False
         for signal in (session.outcome_changed, session.capture_changed, session.jobs.changed):
             signal.connect(self.refresh)
         self.refresh()
 
-    def bring_forward(self, key: str) -> None:
-        """Show the finding of `key`; with "" the worst."""
-        self._wanted = key
+    def bring_forward(self, key: str, *, asked: bool = False) -> None:
+        """Show the finding of `key`; with "" the worst. Unless `asked`, a note hides no fault."""
+        self._wanted, self._asked = key, asked
         self.refresh()
 
     def refresh(self) -> None:
@@ -30,10 +30,10 @@ class Findings(FindingsPanel):
             for key, entry in ANALYSES.items()
             if key in findings or session.jobs.busy(key)
         ]
-        front = self._wanted
-        if front not in findings:
-            judged = {each.key: each.finding for each in shown if each.finding}
-            worst = headline(judged.values())
+        judged = {each.key: each.finding for each in shown if each.finding}
+        worst, front = headline(judged.values()), self._wanted
+        hides_fault = worst.state is State.FAULT and not self._asked
+        if front not in judged or (judged[front].state is State.NOTE and hides_fault):
             front = next((key for key in judged if judged[key] is worst), "")
             if worst.state is State.SOUND and len(judged) < len(shown):
                 front = ""  # no all-clear while another analysis may yet find a fault

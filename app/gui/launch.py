@@ -40,7 +40,7 @@ def main_window(application: QApplication, *, on_screen: bool = True) -> Iterato
 def run_until(finished: Callable[[], object]) -> None:
     """Keep the window running until `finished()` is true."""
     loop, timer = QEventLoop(), QTimer(interval=30)
-    timer.timeout.connect(lambda: finished() and loop.quit())
+    timer.timeout.connect(lambda: loop.quit() if finished() else None)
     timer.start()
     loop.exec()
     timer.stop()

@@ -20,7 +20,7 @@ _MOST_RECENT = 12
 
 def recent_files() -> list[str]:
     stored = preferences().value("recent") or []
-    return [stored] if isinstance(stored, str) else list(stored)  # type: ignore[call-overload]
+    return [stored] if isinstance(stored, str) else list(stored)
 
 
 def remember_file(path: Path) -> None:

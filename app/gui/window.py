@@ -31,7 +31,9 @@ from widgets.welcome import Welcome
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
-        super().__init__(windowTitle="Pitchscope", acceptDrops=True)
+        super().__init__()
+        self.setWindowTitle("Pitchscope")
+        self.setAcceptDrops(True)
         saved = str(preferences().value("theme"))
         theme.apply(saved if saved in theme.THEMES else "light")
         self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "pitchscope.svg")))
@@ -140,6 +142,10 @@ class MainWindow(QMainWindow):
         self.session.jobs.close()
         event.accept()
 
+    def _explain(self, key: str) -> None:
+        self.show_page(key)
+        self.findings.bring_forward(key, asked=True)
+
     def _stop_live(self) -> bool:
         return "Live" not in self.workspaces.built or bool(self.live.stop())
 
@@ -172,8 +178,9 @@ class MainWindow(QMainWindow):
         across.setSizes([240, 1120])
         across.setCollapsible(1, False)
         self._splitters = {"across": across, "middle": middle}
-        self.setCentralWidget(holding(column(across)))
-        self.centralWidget().setContentsMargins(6, 2, 6, 0)
+        whole = holding(column(across))
+        whole.setContentsMargins(6, 2, 6, 0)
+        self.setCentralWidget(whole)
         self.statusBar().addPermanentWidget(self.job_status)
         self.statusBar().setSizeGripEnabled(False)
         self.resize(1366, 768)
@@ -195,7 +202,7 @@ class MainWindow(QMainWindow):
         welcome.scenario_chosen.connect(self.start_scenario)
         sidebar.keep.clicked.connect(self.keep)
         sidebar.report.clicked.connect(self.report)
-        self.findings.chosen.connect(self.show_page)
+        self.findings.chosen.connect(self._explain)
         self.workspaces.page_changed.connect(self.findings.bring_forward)
         self.job_status.cancelled.connect(session.jobs.cancel)
         session.notified.connect(self.notice.say)

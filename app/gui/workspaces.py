@@ -63,7 +63,8 @@ class Workspaces(QWidget):
         super().__init__()
         self._session = session
         self.built: dict[str, Any] = {"Start": welcome}
-        self.bar = QTabBar(objectName="workspaces", expanding=False)
+        self.bar = QTabBar(expanding=False)
+        self.bar.setObjectName("workspaces")
         for name, question in {"Start": "Recent captures and demos", **QUESTIONS}.items():
             self.bar.setTabToolTip(self.bar.addTab(name), question)
         self._stack = QStackedWidget()

@@ -114,7 +114,8 @@ class History:
         with transaction(self.path) as db:
             rows = db.execute(
                 """SELECT site, turbine, position FROM place WHERE id IN
-                (SELECT place FROM inspection WHERE sha256 = coalesce(?, sha256)) ORDER BY 1, 2, 3""",
+                (SELECT place FROM inspection WHERE sha256 = coalesce(?, sha256))
+                ORDER BY 1, 2, 3""",
                 (sha256,),
             )
             return [Place(*row) for row in rows]

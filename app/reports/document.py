@@ -34,11 +34,12 @@ def _html(content: Content, pictures: list[tuple[str, bytes]], paper: bool) -> s
     )
     findings = [(ANALYSES[key].title, each.finding) for key, each in inspection.outcomes.items()]
     markers = [f"At {marker.time_s:.2f} s: {marker.text}" for marker in about.markers]
+    dated = "taken" if about.started_at else "file dated"
     return templates.get_template("report.html").render(
         vars(content),
         paper=paper,
         name=inspection.capture.name,
-        taken=f"{'taken' if about.started_at else 'file dated'} {inspection.taken_at:%Y-%m-%d %H:%M}",
+        taken=f"{dated} {inspection.taken_at:%Y-%m-%d %H:%M}",
         simulated=about.simulated,
         finding=inspection.finding,
         findings=sorted(findings, key=lambda each: each[1].state.rank),

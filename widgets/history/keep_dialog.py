@@ -16,7 +16,7 @@ _FIELDS = {
 
 
 class KeepDialog(QDialog):
-    """`known` are the places so far, and `start` the one to offer. With no `taken_at` it asks no date."""
+    """Offers the `known` places, `start` first. With no `taken_at` it asks for no date."""
 
     def __init__(
         self,

@@ -54,7 +54,7 @@ class HistoryView(QWidget):
         self.place.setToolTip("Site / turbine / bearing")
         self.add_folder = button(
             "Add a folder…",
-            tooltip="Analyse earlier captures of one bearing, with the bearing and speed on the left, and keep them",
+            tooltip="Analyse earlier captures of one bearing and keep them",
         )
         self.reopen = button("Open", tooltip="Open the selected inspection with its settings")
         self.find_moved = button("Find moved…", tooltip="Search a folder for missing captures")

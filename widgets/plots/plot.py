@@ -31,7 +31,7 @@ exports = _Exports()
 
 def with_unit(quantity: str, unit: str) -> str:
     """An axis label; it says so where the file gave no unit."""
-    return f"{quantity} ({unit or 'no unit given'})"
+    return f"{quantity} ({unit or 'no unit'})"
 
 
 def pen(role: str, width: float = 1, dashed: bool = False) -> QPen:
@@ -71,6 +71,7 @@ class Plot(QFrame):
         self.item.layout.setContentsMargins(0, 4, 8, 2)
         self.item.showGrid(x=True, y=True, alpha=0.12)
         self.legend = self.item.addLegend(offset=(-4, 2), colCount=4, verSpacing=-6)
+        self.legend.hide()
         for side in ("left", "bottom"):
             self.item.getAxis(side).enableAutoSIPrefix(False)
         self.item.getAxis("left").setWidth(64)
@@ -101,15 +102,15 @@ class Plot(QFrame):
         self.x_label = self.x_label if x is None else x
         self.y_label = self.y_label if y is None else y
         for side, text in (("bottom", self.x_label), ("left", self.y_label)):
-            if self.item.getAxis(side).isVisible():
-                self.item.getAxis(side).setLabel(
-                    html.escape(text), color=theme.colour("muted").name()
-                )
+            if (axis := self.item.getAxis(side)).isVisible():
+                axis.setLabel(html.escape(text), color=theme.colour("muted").name())
+                axis.resizeEvent()  # pyqtgraph centres a label only when its axis is resized
 
     def clear(self) -> None:
         """Remove all that was drawn."""
         self.item.clear()
         self._painters.clear()
+        self.legend.hide()
 
     def set_home(
         self, x: tuple[float, float] | None = None, y: tuple[float, float] | None = None
@@ -278,6 +279,7 @@ class Plot(QFrame):
         paint()
         self._painters.append(paint)
         self.item.addItem(item, **({} if bounds else {"ignoreBounds": True}))
+        self.legend.setVisible(bool(self.legend.items))
         return item
 
     def is_empty(self) -> bool:
