@@ -65,16 +65,14 @@ class Comparison:
     @property
     def finding(self) -> Finding:
         """It passes no judgement of its own: that is the envelope verdict's task."""
-        verdicts = {key: each.diagnosis.verdict for key, each in self.contenders.items()}
+        verdicts = [each.diagnosis.verdict for each in self.contenders.values()]
         sentence = "No method names a fault."
         if self.fault:
-            naming = [key for key, verdict in verdicts.items() if verdict == self.fault]
-            best = max(naming, key=lambda key: self.prominence_db(key) or 0.0)
             sentence = (
-                f"The {FAULT_NAMES[self.fault]} is named by {len(naming)} of {len(verdicts)} "
-                f"methods, most clearly by {TITLES[best]}."
+                f"The {FAULT_NAMES[self.fault]} is named by "
+                f"{verdicts.count(self.fault)} of {len(verdicts)} methods."
             )
-        evidence = [f"{TITLES[key]}: {self.outcome(key)}." for key in verdicts]
+        evidence = [f"{TITLES[key]}: {self.outcome(key)}." for key in self.contenders]
         if self.fault:
             evidence.append(f"dB is the height of the {FAULT_NAMES[self.fault]} lines over noise.")
         return Finding(State.NOTE, sentence, (*evidence, self.batcn.summary))

@@ -10,16 +10,16 @@ from scipy.spatial.distance import cdist
 from analysis.arrays import Floats
 from analysis.finding import Finding, State
 from analysis.itd.features import ROTATIONS, Description, describe, in_decibels
-from analysis.itd.model import Model
+from analysis.itd.model import Example, Model
 from analysis.progress import Progress, silent
 
 UNLIKE = "unlike anything trained"
 
 # A change of speed moves the features as far as a change of machine does, so distance alone cannot
 # part the two. The resonances can: they stay where they are at any speed.
-_NEAR_DB = 2.0  # within this, or twice the model's own scatter, a recording is familiar
-_FAR = 3.5  # beyond this many times that, it is not
-_SAME_MACHINE = 0.32  # between the two, its resonances must correlate this well with an example's
+_NEAR_DB = 2.5  # within this, or twice the model's own scatter, a recording is familiar
+_FAR = 3.0  # beyond this many times that, it is not
+_SAME_MACHINE = 0.25  # between the two, its resonances must correlate this well with the label's
 _CLEAR_MAJORITY = 2 / 3
 _NEIGHBOURS = 5
 
@@ -59,10 +59,10 @@ class Prediction:
 
     @property
     def finding(self) -> Finding:
-        votes = Counter(self.window_labels).most_common()
+        votes = [f"{count} for '{x}'" for x, count in Counter(self.window_labels).most_common()]
         nearest = self.neighbours[0]
         evidence = (
-            "Windows: " + ", ".join(f"{count} '{label}'" for label, count in votes) + ".",
+            f"The windows' votes: {', '.join(votes)}.",
             f"The nearest example is {nearest.name}, {nearest.distance_db:.1f} dB away.",
         )
         if self.unlike:
@@ -118,7 +118,8 @@ def compare(description: Description, model: Model, *, without: int | None = Non
     # A tied vote goes to the label with the nearest example.
     winner = max(dict.fromkeys(neighbour.label for neighbour in neighbours), key=labels.count)
     distance_db = float(np.median(distances_db.min(axis=1)))
-    likeness = max(neighbour.likeness for neighbour in neighbours if neighbour.label == winner)
+    kin = [x for index, x in enumerate(model.examples) if x.label == winner and index != without]
+    likeness = _likeness(description, kin)
     return Prediction(
         winner,
         labels,
@@ -128,6 +129,14 @@ def compare(description: Description, model: Model, *, without: int | None = Non
         tuple(neighbours[:_NEIGHBOURS]),
         description.features[:, :ROTATIONS],
     )
+
+
+def _likeness(description: Description, examples: list[Example]) -> float:
+    """The best correlation with an example's resonances, or with those that all of them share."""
+    ripples = [example.description.resonances for example in examples]
+    shared = np.sum(ripples, axis=0)
+    ripples.append(shared / max(float(np.linalg.norm(shared)), 1e-300))
+    return float(np.max(np.array(ripples) @ description.resonances))
 
 
 def _unlike_because(distance_db: float, likeness: float, model: Model) -> str | None:

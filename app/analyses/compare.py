@@ -18,7 +18,6 @@ PATCH = Option(
     "samples that the fixed-patch TCN reads to predict the next; BATCN searches for its own",
     "integer",
     FIXED_PATCH,
-    advanced=True,
 )
 FOLLOW = Option(
     "follow_tones",
@@ -26,7 +25,6 @@ FOLLOW = Option(
     "refit each network's output layer along the record; without this, they are the paper's",
     "flag",
     True,
-    advanced=True,
 )
 SEED = Option(
     "training_seed",
@@ -34,7 +32,6 @@ SEED = Option(
     "the same seed gives the same networks; try another to see how much rests on chance",
     "integer",
     0,
-    advanced=True,
 )
 
 

@@ -1,5 +1,7 @@
 """Raw, kurtogram, linear predictor, TCN and BATCN, one below the other."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from analysis.comparison import TITLES, Comparison
@@ -20,7 +22,7 @@ class ComparisonView(ResultView):
         self.signals = LanesPlot(
             "What each method leaves",
             "Time (s)",
-            "Amplitude (share of own peak)",
+            "Share of own peak",
             "Raw: the signal. Kurtogram: its most impulsive band. The others remove what they can "
             "predict: a linear predictor, a network with a fixed patch length (TCN), and one whose "
             "patch length is searched for (BATCN).\n"
@@ -28,9 +30,9 @@ class ComparisonView(ResultView):
         )
         self.spectra = LanesPlot(
             "Envelope spectra",
-            tooltip="Each spectrum over its own noise floor, all to one scale. The text gives the "
-            "method's verdict, and how far the first three lines of the marked fault stand over "
-            "the noise.",
+            tooltip="Each spectrum over its own noise floor, all to one scale and cut off at the "
+            "lane's top. The text gives the method's verdict, and how far the first three lines "
+            "of the marked fault stand over the noise.",
         )
         self.training = TrainingPlots()
         self.setLayout(row((self.signals, 7), (self.spectra, 7), (self.training, 6)))
@@ -66,8 +68,10 @@ class ComparisonView(ResultView):
             heights = (spectrum.depth / spectrum.floor)[spectrum.orders <= top]
             step = spectrum.step * scale
             lanes.append(Lane(TITLES[key], heights, 0.0, step, colour, result.outcome(key)))
-        height = float(f"{1.3 * max(lane.values.max() for lane in lanes):.2g}")
-        self.spectra.show_lanes(lanes, (0.0, top * scale), height, zero_at=0.04)
+        # A tone's line in the raw spectrum may tower over all else, so the tallest lane is cut.
+        height = float(f"{1.7 * sorted(lane.values.max() for lane in lanes)[-2]:.2g}")
+        lanes = [replace(lane, values=np.minimum(lane.values, 0.9 * height)) for lane in lanes]
+        self.spectra.show_lanes(lanes, (0.0, top * scale), height, zero_at=0.2)
         self.spectra.set_labels(
             "Order (per rev)" if by_angle else "Frequency (Hz)", f"Lanes {height:g} apart (× noise)"
         )

@@ -39,6 +39,7 @@ class ConfusionPlot(Plot):
         edges = (-0.5, size - 0.5)
         self.image(shares.T, edges, edges, levels=(0, 100), value_label="Share of windows (%)")
         self.item.invertY()
+        self.legend.hide()
         for true, said in zip(*np.nonzero(windows), strict=True):
             # The colour map is the same in both themes, so the ink follows the cell.
             ink = "black" if shares[true, said] > 55 else "white"
