@@ -89,7 +89,9 @@ def spectra(history: History, edges_s: Floats, *, row: int, segment: int) -> Flo
     at = (edges_s - info.start_s) * rate_hz
     length = (math.ceil((at[1] - at[0]) / hop) + 1) * hop
     starts = np.round((at[:-1] + at[1:] - length) / 2).astype(np.int64)
-    signal = history.read(int(starts[0]), int(starts[-1]) + length, slice(row, row + 1))[0]
-    parts = (signal[start : start + length] for start in starts - starts[0])
-    levels = [stft(part, rate_hz=rate_hz, segment=segment, columns=1).level_db for part in parts]
-    return np.concatenate(levels).T
+    level_db = np.full((hop + 1, starts.size), np.nan)
+    for column, start in enumerate(starts.tolist()):
+        if history.start - length < start <= history.stop - length:
+            signal = history.read(start, start + length, slice(row, row + 1))[0]
+            level_db[:, column] = stft(signal, rate_hz=rate_hz, segment=segment, columns=1).level_db
+    return level_db

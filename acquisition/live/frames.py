@@ -57,6 +57,7 @@ class Spectrogram:
     top_hz: float
     low_db: float
     high_db: float
+    unit: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +125,8 @@ class FrameMaker:
         low, high = self._levels_db
         shades = np.fmax(np.clip((level_db - low) * (254 / (high - low)) + 1, 1, 255), 0)
         image = shades[::-1].astype(np.uint8, order="C")
-        return Spectrogram(image, edges_s[0], edges_s[-1], rate_hz / 2, low, high)
+        unit = history.stream.channels[row].unit
+        return Spectrogram(image, edges_s[0], edges_s[-1], rate_hz / 2, low, high, unit)
 
 
 def latest_spectrum(buffer: Buffer, view: View) -> Spectrum | None:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QComboBox, QToolButton, QWidget
+from PySide6.QtWidgets import QComboBox, QLabel, QToolButton, QWidget
 
-from widgets.parts import NumberField, tip
+from widgets.parts import NumberField, set_role, tip
 
 
 def command(
@@ -31,6 +31,14 @@ def command(
         action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
     action.triggered.connect(lambda: act())
     owner.addAction(action)
+    return action
+
+
+def switch(owner: QWidget, text: str, keys: str, tooltip: str, *, on: bool = False) -> QAction:
+    """A command that is on or off, and says which with a tick as well as with its colour."""
+    action = command(owner, text, keys, lambda: None, tooltip, toggle=True)
+    action.toggled.connect(lambda checked: action.setIconText(f"✓ {text}" if checked else text))
+    action.setChecked(on)
     return action
 
 
@@ -61,3 +69,9 @@ def short_field(name: str, text: str = "", *, positive: bool = True) -> NumberFi
     field.setToolTip(tip(name))
     field.setFixedWidth(field.fontMetrics().horizontalAdvance("0000000"))
     return field
+
+
+def show_state(widget: QLabel, state: tuple[str, str]) -> None:
+    """Give a label a text and a role."""
+    widget.setText(state[0])
+    set_role(widget, state[1])

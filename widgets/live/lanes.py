@@ -29,11 +29,11 @@ class Lane:
         if not math.isfinite(most - least):
             return
         inside = self.low <= least and most <= self.high
-        if inside and most - least >= 0.3 * (self.high - self.low):
+        if inside and most - least >= 0.4 * (self.high - self.low):
             return
         if least < 0 < most and 0.5 < -least / most < 2:
             least, most = min(least, -most), max(most, -least)
-        step = round_up(max(most - least, 1e-4 * abs(most)) / 8 or 1.0)
+        step = round_up(max(most - least, 1e-4 * abs(most)) / 12 or 1.0)
         self.low = step * math.floor(least / step - 0.25)
         self.high = step * math.ceil(most / step + 0.25)
 
@@ -66,7 +66,7 @@ def lanes_of(layout: Layout) -> list[Lane]:
             lane = lanes.setdefault(key, Lane(info.name, shown_unit(info), number))
             lane.channels[row] = info
             if len(lane.channels) > 1:
-                lane.title = f"{len(lane.channels)} gauges"
+                lane.title = "Gauges"
     return list(lanes.values())
 
 

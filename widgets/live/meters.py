@@ -82,6 +82,13 @@ class Meters(QWidget):
             return f"△ {self.held[name][0]}", "orange"
         return "● OK", "green"
 
+    def summary(self) -> tuple[str, str]:
+        """A heading that tells of a problem even where its row is scrolled away, and its role."""
+        bad = sum(health.condition is not Condition.OK for health in self.health.values())
+        if bad:
+            return f"▲ Check {bad} channel{'s' * (bad > 1)}", "error"
+        return "Levels and health", "heading"
+
     def boxes(self) -> list[tuple[ChannelInfo, QRectF]]:
         width, height = self.width(), self._row_height
         return [

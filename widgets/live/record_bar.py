@@ -1,13 +1,13 @@
 """The controls that say how to record."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from acquisition.live.trigger import Trigger
 from acquisition.source import Layout
 from analysis.errors import InputError
-from widgets.live.controls import button_for, choice, command, short_field
-from widgets.parts import NumberField, ShortLabel, holding, label, row, tip
+from widgets.live.controls import button_for, choice, command, short_field, switch
+from widgets.parts import NumberField, ShortLabel, holding, label, row
 
 BY_HAND, TIMED, TRIGGERED = MODES = ("Until stopped", "For a time", "On a trigger")
 
@@ -29,8 +29,8 @@ class RecordBar(QWidget):
         self.channel.setMaximumWidth(130)
         self.level = short_field("Trigger level. It fires on either side of zero.")
         self.pre = short_field("Seconds to keep from before the trigger", "2", positive=False)
-        self.again = QCheckBox("Repeat")
-        self.again.setToolTip(tip("Wait for the next trigger after each file"))
+        self.again = switch(self, "Repeat", "Shift+T", "Wait for the next trigger after each file")
+        self._again = button_for(self.again)
         self.status = ShortLabel(role="muted")
         self._unit, self._after = label(), label()
         self._trigger = holding(
@@ -41,7 +41,7 @@ class RecordBar(QWidget):
         button = button_for(self.record, "● Record")
         button.setMinimumWidth(8 * self.fontMetrics().height())
         folder = button_for(self.folder, "Folder…")
-        self.setLayout(row(button, self._settings, self.again, (self.status, 1), folder))
+        self.setLayout(row(button, self._settings, self._again, (self.status, 1), folder))
         self.mode.currentIndexChanged.connect(lambda _: self._show_fields())
         self.channel.currentIndexChanged.connect(lambda _: self._show_fields())
         self._show_fields()
@@ -82,7 +82,7 @@ class RecordBar(QWidget):
     def _show_fields(self) -> None:
         mode = self.mode.currentText()
         self._trigger.setVisible(mode == TRIGGERED)
-        self.again.setVisible(mode == TRIGGERED)
+        self._again.setVisible(mode == TRIGGERED)
         self._length.setVisible(mode != BY_HAND)
         self._unit.setText(f"{self.channel.currentData() or ''}, keep")
         self._after.setText("s after" if mode == TRIGGERED else "s")

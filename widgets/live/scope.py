@@ -1,5 +1,7 @@
 """Scopes for all channels and a rolling STFT, on one time axis."""
 
+from itertools import accumulate, pairwise
+
 from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
@@ -7,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 from acquisition.live.frames import Frame
 from acquisition.source import Layout
 from widgets import theme
+from widgets.live.backdrop import Canvas
 from widgets.live.lanes import Lane, channel_roles, lanes_of, page_with
 from widgets.live.scope_painter import ScopePainter
 
@@ -58,37 +61,33 @@ class Scope(QWidget):
         """The width of a lane in the screen's own pixels."""
         return max(round(self.area.width() * self.devicePixelRatioF()), 1)
 
-    def lane_boxes(self) -> list[tuple[Lane | None, QRectF]]:
-        """Each lane in view and its place; None is the STFT."""
+    def boxes(self) -> tuple[list[tuple[Lane, QRectF]], QRectF]:
+        """Each lane in view with its place, and the place of the STFT."""
         lanes = page_with(self._lanes, self.frame.view.channel if self.frame else "")
         shares = [1.7 if len(lane.channels) > 1 else 1.0 for lane in lanes]
         shares.append(min(0.6 * sum(shares), 1.5))
-        area, boxes = self.area, []
-        top, each = area.top(), (area.height() + _BETWEEN) / sum(shares)
-        for lane, share in zip([*lanes, None], shares, strict=True):
-            height = round(top + share * each) - round(top) - _BETWEEN
-            boxes.append((lane, QRectF(area.left(), round(top), area.width(), height)))
-            top += share * each
-        return boxes
+        area = self.area
+        each = (area.height() + _BETWEEN) / sum(shares)
+        tops = [round(area.top() + each * share) for share in accumulate(shares, initial=0.0)]
+        boxes = [
+            QRectF(area.left(), top, area.width(), end - top - _BETWEEN)
+            for top, end in pairwise(tops)
+        ]
+        return list(zip(lanes, boxes, strict=False)), boxes[-1]
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), theme.colour("panel"))
-            painter.setPen(theme.colour("border"))
-            painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
             if self.frame is None:
+                painter.fillRect(self.rect(), theme.colour("panel"))
                 return
-            scope, unit = ScopePainter(painter, self.frame, self.area), ""
-            watched, level = self.trigger or ("", None)
-            for lane, box in self.lane_boxes():
-                if lane is None:
-                    scope.spectrogram(self.frame.spectrogram, box, unit)
-                    continue
-                scope.lane(lane, box, self._roles, None if lane.row_of(watched) is None else level)
-                if lane.row_of(self.frame.view.channel) is not None:
-                    unit = lane.unit
+            ratio, font = self.devicePixelRatioF(), self.font().toString()
+            canvas = Canvas(self.width(), self.height(), ratio, font, theme.current())
+            scope = ScopePainter(painter, self.frame, self.area, *self.boxes())
+            scope.ground(canvas, self.recorded_s)
+            scope.traces(self._roles, self.trigger)
+            if self.frame.spectrogram:
+                scope.spectrogram(self.frame.spectrogram)
             scope.markers()
-            scope.time_axis(self.recorded_s)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         # A touchpad sends a click of the wheel in many small parts.
@@ -110,7 +109,7 @@ class Scope(QWidget):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self._last_x != self._pressed_x or self.frame is None:
             return
-        for lane, box in self.lane_boxes():
+        for lane, box in self.boxes()[0]:
             hit = box.top() <= event.position().y() <= box.bottom()
-            if hit and lane and lane.row_of(self.frame.view.channel) is None:
+            if hit and lane.row_of(self.frame.view.channel) is None:
                 self.chosen.emit(next(iter(lane.channels.values())).name)

@@ -44,6 +44,7 @@ class LiveSpectrum(SpectrumPlot):
                 self.cursor_lines.update()
         else:
             self._channel = channel
+            self.title.setText(f"Spectrum: {channel}")
             self.set_spectrum(
                 spectrum.frequency_hz, spectrum.amplitude, unit=unit, quantity="Level"
             )

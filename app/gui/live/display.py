@@ -4,6 +4,7 @@ import math
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
+from itertools import cycle
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -13,7 +14,7 @@ from acquisition.capture import Kind
 from acquisition.live.buffer import Buffer
 from acquisition.live.frames import FrameMaker, View, latest_health, latest_spectrum
 from acquisition.live.monitor import Monitor
-from widgets.live.controls import button_for, command
+from widgets.live.controls import button_for, command, show_state
 from widgets.live.lanes import round_up
 from widgets.live.meters import Meters
 from widgets.live.scope import Scope
@@ -21,7 +22,7 @@ from widgets.live.spectrum import LiveSpectrum
 from widgets.parts import column, label, row
 
 _FRAME_S = 0.025
-_SLOW_S = 0.2  # the spectrum and the meters: no faster than they can be read
+_SLOW_S = 0.11  # the spectrum and the meters take turns, no faster than they can be read
 _GLIDE_S = 0.1  # hardware delivers ten blocks a second; the picture glides from one to the next
 _LEAST_SAMPLES = 20
 
@@ -46,6 +47,7 @@ class Display(QSplitter):
         self._pending: Future[dict[str, Any]] | None = None
         self._shown: dict[str, object] = {}  # what each part was last made from
         self._asked_at = self._slow_at = 0.0
+        self._turns = cycle(("health", "spectrum"))
         self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._ask)
         self._made.connect(self._show, Qt.ConnectionType.QueuedConnection)
@@ -141,17 +143,14 @@ class Display(QSplitter):
         if self.isVisible() and self._changed("frame", drawn):
             work["frame"] = partial(self._maker.frame, buffer, view)
         if now - self._slow_at >= _SLOW_S:
-            self._slow_at = now
-            if self.isVisible() and self._changed("spectrum", drawn):
-                work["spectrum"] = lambda: (
-                    latest_spectrum(buffer, view),
-                    view.channel,
-                    buffer.info(view.channel).unit,
-                )
+            self._slow_at, turn = now, next(self._turns)
+            if turn == "spectrum" and self.isVisible() and self._changed(turn, drawn):
+                unit = buffer.info(view.channel).unit
+                work[turn] = lambda: (latest_spectrum(buffer, view), view.channel, unit)
             # Health is watched on the newest samples, also behind a frozen or hidden picture.
-            if self._changed("health", live.histories):
+            if turn == "health" and self._changed(turn, live.histories):
                 flags = self._monitor.flags()
-                work["health"] = lambda: (latest_health(live, flags), live.stop_s)
+                work[turn] = lambda: (latest_health(live, flags), live.stop_s)
         if work:
             self._pending = self._thread.submit(lambda: {k: make() for k, make in work.items()})
             self._pending.add_done_callback(self._made.emit)
@@ -165,7 +164,10 @@ class Display(QSplitter):
     def _show(self, made: Future[dict[str, Any]]) -> None:
         if made is not self._pending:
             return
-        self._timer.start(max(round(1000 * (self._asked_at + _FRAME_S - time.monotonic())), 0))
+        if (early_s := self._asked_at + _FRAME_S - time.monotonic()) > 0:
+            self._timer.start(round(1000 * early_s))
+        else:
+            self._ask()  # so that the next frame is made while this one is painted
         parts = made.result()
         if "frame" in parts:
             self.scope.show_frame(parts["frame"])
@@ -173,6 +175,7 @@ class Display(QSplitter):
             self.spectrum.show_spectrum(*parts["spectrum"])
         if "health" in parts:
             self.meters.show_health(*parts["health"])
+            show_state(self._health, self.meters.summary())
 
     def _add_commands(self) -> None:
         self.freeze = command(
@@ -215,7 +218,8 @@ class Display(QSplitter):
         )
         clear = button_for(self._clear, "Clear △")
         clear.setMinimumHeight(0)
-        header = row(label("Levels and health", "heading", tooltip=about), None, clear)
+        self._health = label(*self.meters.summary(), tooltip=about)
+        header = row(self._health, None, clear)
         header.setContentsMargins(7, 2, 2, 2)
         panel = QFrame()
         panel.setProperty("role", "panel")

@@ -149,5 +149,5 @@ class Recordings(RecordBar):
 
     def _show_folder(self) -> None:
         folder = recording_folder()
-        self.status.setText(f"Records in {folder}")
+        self.status.setText(f"Records in the folder “{folder.name or folder}”")
         self.status.setToolTip(tip(str(folder)))

@@ -13,7 +13,7 @@ from app.analyses.entry import Setup
 from app.analyses.inputs import MOST_SAMPLES
 from app.gui.live.display import Display
 from app.gui.session import Session
-from widgets.live.controls import button_for, command, short_field
+from widgets.live.controls import button_for, command, short_field, switch
 from widgets.parts import ShortLabel, label, row
 
 PASSES = 40
@@ -63,20 +63,12 @@ class Watch(QWidget):
             self.analyse,
             "Analyse the last seconds; while frozen, those up to the scopes' right-hand edge",
         )
-        self.continuous = command(
-            self,
-            "Analyse continuously",
-            "C",
-            self._show_mode,
-            "Analyse again whenever the last round has ended",
-            toggle=True,
-        )
-        self.continuous.setChecked(True)
+        again = "Analyse again whenever the last round has ended"
+        self.continuous = switch(self, "Continuous", "C", again, on=True)
         command(self, "Set the seconds to analyse", "L", self.field.setFocus)
         self.status = ShortLabel(role="muted")
         buttons = button_for(self.now), button_for(self.continuous)
         self.setLayout(row(label("Last"), self.field, label("s"), *buttons, (self.status, 1)))
-        self._show_mode()
 
     @property
     def seconds(self) -> float:
@@ -142,6 +134,3 @@ class Watch(QWidget):
             )
         if self.field.hasFocus():
             self._display.scope.setFocus()
-
-    def _show_mode(self) -> None:
-        self.continuous.setIconText("✓ Continuous" if self.continuous.isChecked() else "Continuous")

@@ -19,7 +19,7 @@ from app.gui.live.watch import Watch
 from app.gui.session import Session
 from widgets.live.annotations import Annotations
 from widgets.live.banner import Banner
-from widgets.live.controls import button_for, command
+from widgets.live.controls import button_for, command, show_state
 from widgets.parts import (
     ShortLabel,
     button,
@@ -29,7 +29,6 @@ from widgets.parts import (
     label,
     placeholder,
     row,
-    set_role,
     tool,
 )
 
@@ -153,10 +152,9 @@ class LiveWorkspace(QWidget):
         self.recordings.tick()
         self.playback.tick()
         self.watch.tick()
-        for widget, state in ((self.state, source_state), (self.losses, loss_state)):
-            text, role = state(monitor)
-            widget.setText(text)
-            set_role(widget, role)
+        show_state(self.state, source_state(monitor))
+        show_state(self.losses, loss_state(monitor))
+        self._frozen.setVisible(self.display.frozen is not None)
         stopped = "Start again" if monitor.ended else "Stop"
         self.halt.setIconText("Leave replay" if self.playback.source else stopped)
         self._mark_recording()
@@ -210,7 +208,8 @@ class LiveWorkspace(QWidget):
         self._name, self._simulated = ShortLabel(role="muted"), label("SIMULATED", "badge")
         self.halt = command(self.display, "Stop or start the source", "S", self._halt)
         self.fault.add(tool("Try again", self._retry))
-        about = self.state, self._simulated, (self._name, 1), self.losses
+        self._frozen = label("‖ The picture is frozen", "warning")
+        about = self.state, self._simulated, self._frozen, (self._name, 1), self.losses
         top = row(*about, self.display.controls, button_for(self.halt), spacing=10)
         bottom = row((self.watch, 1), self.annotations)
         running = column(top, self.playback, self.recordings, (self.display, 1), bottom, spacing=4)
