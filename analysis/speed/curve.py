@@ -13,7 +13,7 @@ _TAPERED = 0.4  # share of the record inside the window's two slopes
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class SpeedCurve:
     """Speed over angle. All but `pattern` have one value per pitch, timed at its middle.
 
     `pattern` has shape (places per revolution,): the share by which each pitch reads fast in
@@ -42,7 +42,7 @@ def taper(size: int) -> Floats:
     return window / window.mean()
 
 
-def speed_curve(pulses: Pulses, *, trend_order: float) -> Curve:
+def speed_curve(pulses: Pulses, *, trend_order: float) -> SpeedCurve:
     """The elapsed-time method: a pitch's angle over the time that it took.
 
     What changes more slowly than `trend_order` events per revolution is the trend.
@@ -61,7 +61,7 @@ def speed_curve(pulses: Pulses, *, trend_order: float) -> Curve:
         angle_rad = np.concatenate([[0.0], np.cumsum(pitch_rad)])
         edges_s = np.interp(angle_rad, angle_rad[pulses.place], pulses.time_s)
     speed = pitch_rad / np.diff(edges_s)
-    return Curve((edges_s[1:] + edges_s[:-1]) / 2, speed, _low_pass(speed, cutoff), pattern)
+    return SpeedCurve((edges_s[1:] + edges_s[:-1]) / 2, speed, _low_pass(speed, cutoff), pattern)
 
 
 def _pattern(relative: Floats, pulses: Pulses) -> Floats:

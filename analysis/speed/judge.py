@@ -10,10 +10,11 @@ from analysis.speed.measure import COMBINED, AngularSpeed, Reading
 _NOISY = 3.0  # a floor this many times the learned one could hide a young spall
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Judgement:
     """`scores` are in standard deviations above healthy; `outside` says why there are none."""
 
+    speed: AngularSpeed
     finding: Finding
     scores: Mapping[str, float] = field(default_factory=dict)
     outside: str | None = None
@@ -31,22 +32,26 @@ def judge(speed: AngularSpeed, *, baseline: Baseline | None = None) -> Judgement
         return Finding(state, sentence, (*first, *evidence))
 
     if speed.doubt:
-        return Judgement(finding(State.CHECK, f"The speed is in doubt, because {speed.doubt}."))
+        return Judgement(
+            speed, finding(State.CHECK, f"The speed is in doubt, because {speed.doubt}.")
+        )
     mean = f"Mean speed {reading.mean_rpm:.5g} rpm."
     if reason := reading.indicators[COMBINED].reason:
         state = State.NOTE if reading.bpfo is None else State.UNDECIDED
-        return Judgement(finding(state, f"{mean} No indicator can be read, because {reason}."))
+        return Judgement(
+            speed, finding(state, f"{mean} No indicator can be read, because {reason}.")
+        )
     if baseline is None:
         sentence = f"{_what_stands_out(reading)}; to judge the bearing, learn a healthy baseline."
-        return Judgement(finding(State.UNDECIDED, sentence, mean))
+        return Judgement(speed, finding(State.UNDECIDED, sentence, mean))
     scores = baseline.scores(reading)
     if outside := baseline.unknown_because(reading):
         sentence = f"The outer race cannot be judged, because {outside}."
         remedy = "Add healthy records taken in this condition to the baseline."
-        return Judgement(finding(State.UNDECIDED, sentence, remedy, mean), outside=outside)
+        return Judgement(speed, finding(State.UNDECIDED, sentence, remedy, mean), outside=outside)
     listed = ", ".join(f"{name} {score:.1f}" for name, score in scores.items())
     told = f"Standard deviations above healthy: {listed}; the alarm is at {ALARM:g}."
-    return Judgement(finding(*_scored(reading, baseline, scores), told, mean), scores)
+    return Judgement(speed, finding(*_scored(reading, baseline, scores), told, mean), scores)
 
 
 def _scored(reading: Reading, baseline: Baseline, scores: Mapping[str, float]) -> tuple[State, str]:

@@ -10,7 +10,6 @@ from functools import partial
 
 import numpy as np
 from scipy.fft import fft, ifft
-from scipy.optimize import minimize_scalar
 from scipy.special import gammainccinv
 
 from analysis.arrays import Floats
@@ -142,6 +141,7 @@ def _explained(fits: Mapping[int, _Fit], phase: Floats, strength: Floats) -> flo
 
 def _refine(band: Band, fits: Mapping[int, _Fit], order: float) -> tuple[float, Floats]:
     """The exact order, and the lines' strength over the record, which may follow the speed."""
+    from scipy.optimize import minimize_scalar
 
     def loss(trial: float, strength: Floats) -> float:
         return -_explained(fits, 2 * np.pi * trial * band.turns, strength)

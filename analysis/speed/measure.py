@@ -11,7 +11,7 @@ from analysis.arrays import Floats
 from analysis.checks import as_signal, positive
 from analysis.errors import InputError
 from analysis.progress import Progress, silent
-from analysis.speed.curve import FEWEST_REVOLUTIONS, Curve, speed_curve
+from analysis.speed.curve import FEWEST_REVOLUTIONS, SpeedCurve, speed_curve
 from analysis.speed.lines import HARMONICS, Indicator, read_lines
 from analysis.speed.repair import Pulses, repair
 from analysis.speed.spectrum import Band, order_band
@@ -50,7 +50,7 @@ class AngularSpeed:
 
     reading: Reading
     pulses: Pulses
-    curve: Curve
+    curve: SpeedCurve
     orders: Floats
     spectrum_rad_s: Floats
     slip: float | None
@@ -132,7 +132,7 @@ def _doubt(pulses: Pulses) -> str:
     return ""
 
 
-def _unreadable_because(curve: Curve, bpfo: float | None) -> str:
+def _unreadable_because(curve: SpeedCurve, bpfo: float | None) -> str:
     if bpfo is None:
         return "the bearing is not known; choose one (--bearing or --orders)"
     needed = max(FEWEST_REVOLUTIONS + 1, math.ceil(_FEWEST_PASSES / bpfo))

@@ -62,3 +62,15 @@ def count_times(counts: Floats, *, rate_hz: float) -> Floats:
     reached = np.maximum.accumulate(counts[changes])
     whole = np.arange(np.ceil(reached[0]), np.floor(reached[-1]) + 1)
     return np.interp(whole, reached, changes) / rate_hz
+
+
+def logged_times(levels: Floats, time_s: Floats) -> Floats:
+    """The rising edges in a logic analyser's log, which holds one row for each change."""
+    return time_s[1:][np.diff(levels) > 0]
+
+
+def unwrapped(counts: Floats) -> Floats:
+    """A binary counter's values without its roll-overs; any other values as they are."""
+    if np.any(counts % 1) or np.ptp(counts) < 200:
+        return counts
+    return np.unwrap(counts, period=2 ** np.ceil(np.log2(np.ptp(counts) + 1)))

@@ -10,7 +10,7 @@ from scipy.fft import fft, ifft, next_fast_len, rfft
 from scipy.ndimage import maximum_filter1d, median_filter
 
 from analysis.arrays import Floats
-from analysis.speed.curve import Curve, taper
+from analysis.speed.curve import SpeedCurve, taper
 
 Complexes = NDArray[np.complex128]
 
@@ -75,7 +75,7 @@ class Band:
         return orders, np.abs(fft(self.signal, size)) / self.signal.size
 
 
-def order_band(curve: Curve, *, top_order: float, gear_orders: Sequence[float] = ()) -> Band:
+def order_band(curve: SpeedCurve, *, top_order: float, gear_orders: Sequence[float] = ()) -> Band:
     """The ripple up to `top_order`, without `gear_orders` and their harmonics."""
     count, revolutions = curve.pattern.size, int(curve.revolutions)
     size = count * revolutions
