@@ -1,14 +1,14 @@
 """Carrier bands, and the squared envelope of each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
+from scipy.ndimage import median_filter
 
 Singles = NDArray[np.float32]
 
-_TONE = 4.0  # a bin this many times the floor's power is cut down to that
 _DEAD = 1e-5  # whitening lifts nothing that lies this far below the typical floor
 
 
@@ -63,20 +63,24 @@ class Carrier:
         bins = fft.rfft(signal.astype(np.float32, copy=False), size)
         return cls(bins, Band(low_hz, low_hz + rate_hz / 2), size / rate_hz)
 
-    def flattened(self, width_hz: float) -> tuple["Carrier", "Carrier"]:
-        """This spectrum with its tones cut down to the floor, and that again with a level floor.
+    def floor(self, width_hz: float) -> Singles:
+        """The power of the noise at each bin: a median over `width_hz`, which tones hardly move."""
+        floor = block_medians(np.abs(self.bins) ** 2, max(round(width_hz * self.seconds), 32))
+        return np.maximum(floor, _DEAD * np.median(floor[::16]) + 1e-20) / np.float32(np.log(2))
 
-        Phases are kept, as in cepstral pre-whitening, so impacts stay where they were. The floor
-        is the median over `width_hz`.
-        """
-        power = np.abs(self.bins) ** 2
-        floor = block_medians(power, max(round(width_hz * self.seconds), 32)) / np.log(2)
-        floor = np.maximum(floor, _DEAD * np.median(floor[::16]) + 1e-20).astype(np.float32)
-        toneless = self.bins / np.sqrt(np.maximum(power / (_TONE * floor), 1))
-        return (
-            Carrier(toneless, self.band, self.seconds),
-            Carrier(toneless / np.sqrt(floor), self.band, self.seconds),
-        )
+    def comb(self, spacing_hz: float) -> Singles:
+        """The power that lines reach at each bin, if they recur at least every `spacing_hz`."""
+        block = max(round(spacing_hz * self.seconds), 1)
+        tallest = np.maximum.reduceat(np.abs(self.bins) ** 2, np.arange(0, self.bins.size, block))
+        return median_filter(tallest, 7, mode="mirror").repeat(block)[: self.bins.size] + 1e-20
+
+    def capped(self, power: Singles) -> "Carrier":
+        """With no bin above `power`. Phases are kept, so impacts stay where they were."""
+        excess = np.maximum(np.abs(self.bins) ** 2 / power, 1)
+        return replace(self, bins=self.bins / np.sqrt(excess))
+
+    def whitened(self, floor: Singles) -> "Carrier":
+        return replace(self, bins=self.bins / np.sqrt(floor))
 
     def envelope(self, band: Band, *, up_to_hz: float) -> Singles:
         """The squared envelope of `band` over `seconds`, free of aliases below `up_to_hz`."""

@@ -15,12 +15,13 @@ from analysis.motion.travel import Travel
 SPEED_ERROR = 0.03
 SLIP = 0.025
 
-_FALSE_FAMILY = 1e-3  # the chance, over all places searched, that noise makes a family
-_FALSE_HINT = 0.03
+_FALSE_FAMILY = 1e-4  # the chance, over all places searched, that noise makes a family
+_FALSE_HINT = 1.5e-3
 # Sound bearings show race lines too, as the elements carry the load in turn. On the sound records
 # at hand these reach 6 % of the whole vibration, and their harmonics stay under 4 % deep, or 6 %
 # where several parts show at once.
 _SHARE = 0.10
+_SHARE_ELEMENT = 0.15
 _SUSTAINED = 0.07
 _SUSTAINED_SHARP = 0.03  # for a lone family that hardly fades, which no sound record has shown
 _SUSTAINED_AMONG_OTHERS = 0.13
@@ -56,14 +57,18 @@ def window(order: float, shaft: float | None) -> tuple[float, float]:
     return order * shaft * (1 - SLIP), order * shaft * (1 + SLIP)
 
 
-def _chance(family: Family, finder: LineFinder, trials: float, slow: bool) -> float:
+def _chance(family: Family, finder: LineFinder, trials: float, survey: Survey) -> float:
     """How likely it is that noise, or a source at another rate, made this family."""
     # On a slow bearing a faint fault spreads over dozens of harmonics, none of them tall.
-    shaped = slow or (family.depth[0] > 0 and family.standing >= 3)
-    chance = max(family.chance * trials, family.odd_chance)
-    if slow and family.ratio[:3].min() < 12:
+    shaped = survey.slow or (family.depth[0] > 0 and family.standing >= 3)
+    if family.spectrum in survey.combed:
+        # The smooth hum of any rolling bearing is a comb as well, but its depths are ragged.
+        first = family.depth[:4]
+        shaped = first.min() > max(0.4 * first.max(), _SUSTAINED_SHARP)
+    chance = max(family.chance * trials, family.odd_chance / 10)
+    if survey.slow and family.ratio[:3].min() < 12:
         # A few slow swells, such as tones sweeping by as a stroke ends, give only low harmonics.
-        chance = max(chance, family.high_chance)
+        chance = max(chance, family.high_chance / 10)
     return chance if shaped and chance < _FALSE_HINT and finder.between(family) < 0.8 else 1.0
 
 
@@ -78,23 +83,28 @@ def _is_strong(fault: str, family: Family, *, others: set[str], slow: bool) -> b
         least = _SUSTAINED_AMONG_OTHERS
     else:
         least = _SUSTAINED_SHARP if family.sharp and not others else _SUSTAINED
-    return (
-        slow
-        or family.share >= _SHARE * (1.5 if fault == "element" else 1)
-        or family.sustained >= least
-    )
+    if slow and family.high_chance < 10 * _FALSE_FAMILY:
+        return True  # brief impacts, however small a part of the record they fill
+    share = _SHARE_ELEMENT if fault == "element" else _SHARE
+    return family.share >= share or family.sustained >= least
 
 
-def _sidebands(best: dict[str, Family], nominal: dict[str, float], shaft: float) -> set[str]:
-    """Faults whose lines lie whole shaft orders from another's, which fits its own place better."""
-    slip = {fault: abs(family.order / shaft / nominal[fault] - 1) for fault, family in best.items()}
-    return {
-        fault
-        for fault, other in permutations(best, 2)
-        if abs(remainder((best[fault].order - best[other].order) / shaft, 1)) < 0.02
-        and slip[fault] > slip[other] + 0.012
-        and best[other].strength > 0.6 * best[fault].strength
-    }
+def _echoes(best: dict[str, Family], nominal: dict[str, float], shaft: float | None) -> set[str]:
+    """Faults whose lines are another's, or its sidebands, where that other fits its place better."""
+    slip = {f: abs(family.order / (shaft or 1.0) / nominal[f] - 1) for f, family in best.items()}
+
+    def echoes(fault: str, other: str) -> bool:
+        apart = best[fault].order - best[other].order
+        if abs(apart) < 0.005 * best[other].order:
+            return slip[fault] > slip[other]
+        return (
+            shaft is not None
+            and abs(remainder(apart / shaft, 1)) < 0.02
+            and slip[fault] > slip[other] + 0.012
+            and best[other].strength > 0.6 * best[fault].strength
+        )
+
+    return {fault for fault, other in permutations(best, 2) if echoes(fault, other)}
 
 
 def _humps(finder: LineFinder, windows: dict[str, tuple[float, float]]) -> dict[str, Family]:
@@ -121,14 +131,14 @@ def gather(survey: Survey, *, orders: Orders, travel: Travel) -> Evidence:
     best, real, hinted = {}, {}, set()
     for fault, span in windows.items():
         found, trials = finder.families(*span), finder.trials(*span)
-        chances = [_chance(family, finder, trials, slow) for family in found]
+        chances = [_chance(family, finder, trials, survey) for family in found]
         unlikely = [f for f, chance in zip(found, chances, strict=True) if chance < _FALSE_FAMILY]
         best[fault] = _clearest(unlikely or found)
         if unlikely and (fault != "cage" or cage_judged):
             real[fault] = unlikely
         elif slow and fault != "cage" and min(chances) < _FALSE_HINT:
             hinted.add(fault)
-    for fault in _sidebands({f: best[f] for f in real}, nominal, shaft) if shaft else ():
+    for fault in _echoes({fault: best[fault] for fault in real}, nominal, shaft):
         del real[fault]
     strong = set()
     for fault, families in real.items():

@@ -106,8 +106,9 @@ def _unsteady(evidence: Evidence, orders: Orders, travel: Travel) -> str | None:
     rates = local_orders(impacts)
     if rates.size < max(4, 0.2 * impacts.clear.time_s.size):
         return None
-    middle = float(np.median(rates))
-    low, high = np.quantile(rates[np.abs(np.log(rates / middle)) < 0.45], [0.1, 0.9])
+    # Missed impacts give halves and thirds of the rate, so start from among the higher ones.
+    rates = rates[np.abs(np.log(rates / np.quantile(rates, 0.75, method="lower"))) < 0.45]
+    low, middle, high = np.quantile(rates, [0.1, 0.5, 0.9])
     spread = float(high / low - 1)
     near = [o for o in orders.by_fault().values() if abs(middle / o - 1) < spread + SPEED_ERROR]
     if spread < _UNSTEADY or len(near) < 2:
@@ -165,14 +166,13 @@ def _name(claim: Claim, evidence: Evidence, orders: Orders, travel: Travel) -> R
 
 
 def _tied(fault: str, evidence: Evidence) -> list[str]:
-    if fault not in evidence.strong or fault == "cage":
+    if fault not in evidence.strong or fault == "cage" or fault in evidence.humps:
         return []
     own = evidence.best[fault]
     return [
         other
         for other in sorted(evidence.real - {fault, "cage"})
-        if abs(evidence.best[other].order / own.order - 1) > 0.01  # not the same lines twice
-        and evidence.best[other].strength > _TIE * own.strength
+        if evidence.best[other].strength > _TIE * own.strength
     ]
 
 
@@ -197,7 +197,7 @@ def _doubt(evidence: Evidence, orders: Orders, travel: Travel) -> str | None:
             "general wear; record again later and compare"
         )
     for fault in sorted(evidence.real - {"cage"}):
-        if len(evidence.real) == 1 and best[fault].sharp:
+        if survey.slow or (len(evidence.real) == 1 and best[fault].sharp):
             return (
                 f"faint impacts keep the rate of the {FAULT_NAMES[fault]}, too weak to call "
                 "damage; record again later and compare"
@@ -212,13 +212,16 @@ def _doubt(evidence: Evidence, orders: Orders, travel: Travel) -> str | None:
             f"a broad, shallow line lies at the rate of the {_either(list(evidence.humps))}; if "
             "the speed varied, add an angle or tacho channel, or else record again later"
         )
-    if best["cage"].share > 0.2 and best["cage"].ratio[0] > 15:
-        return (
-            "the vibration swells once per turn of the cage, as with a damaged element or cage, "
-            "but no impacts show which; record for longer"
-        )
+    for fault, family in best.items():
+        judged = fault != "cage" or evidence.cage_judged
+        if judged and min(family.share, 2 * family.depth[0]) > 0.2 and family.ratio[0] > 15:
+            return (
+                f"the vibration swells at the rate of the {FAULT_NAMES[fault]}, but without the "
+                "sharp impacts of a spall; record again later and compare"
+            )
     clear = survey.impacts[0].clear.time_s.size
-    if clear > max(0.5 * travel.revolutions * orders.bpfo, 4) and not evidence.finder.steady():
+    many = clear > max(0.5 * travel.revolutions * orders.bpfo, 4)
+    if many and not travel.course and not evidence.finder.steady():
         return (
             f"{clear} impacts stand out but keep no steady rate; if the speed varied, add an angle "
             "or tacho channel, or select a steady stretch"

@@ -51,7 +51,9 @@ class OrderAnalyser:
         spans = self._runs([np.zeros(edges_s.size - 1) for edges_s in self._edges_s])
         longest = max(values.size for values, _ in spans)
         self._segment = -(-longest // -(-longest // (_PASSES_PER_SEGMENT * self._per_pass)))
-        self._size = fft.next_fast_len(2 * self._segment, real=True)
+        self._size = fft.next_fast_len(
+            max(2 * self._segment, min(6 * self._segment, 8192)), real=True
+        )
         self.step = self._per_rev / self._size
         weights = np.array([part.sum() for _, count in spans for part in self._cut(count)])
         self._gain = float(np.sum(weights**2))

@@ -158,6 +158,7 @@ def _diagnosis(
     places = {
         fault: evidence.best[fault].order if fault in evidence.real else order * speed
         for fault, order in nominal.items()
+        if fault != "cage" or evidence.cage_judged
     } | ({ruling.verdict: named.order} if named else {})
     impacts_s = (
         evidence.train.impacts if evidence.train else evidence.survey.impacts[0]

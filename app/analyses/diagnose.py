@@ -5,6 +5,7 @@ from typing import Any
 
 from acquisition.capture import Capture, Channel, Kind
 from analysis.bearing import FAULT_NAMES
+from analysis.curve import Curve
 from analysis.envelope import METHODS, Diagnosis, diagnose
 from analysis.progress import Progress, share
 from app.analyses.entry import Analysis, Metric, Option, Outcome, Setup
@@ -92,12 +93,34 @@ def _judge(
         progress=progress,
     )
     data = {"channel": channel.name, **_described(result, stretch.start_s)}
-    metrics = tuple(
-        Metric(f"{fault}_db", f"{FAULT_NAMES[fault].capitalize()} lines", "dB", line.prominence_db)
-        for fault, line in result.lines.items()
-    )
     finding = result.finding.with_evidence(*stretch.notes)
-    return Outcome(finding, data, result, metrics, stretch.start_s, channel.name, channel.info.unit)
+    where = (stretch.start_s, channel.name, channel.info.unit)
+    return Outcome(finding, data, result, _metrics(result), *where, _curves(result))
+
+
+def _metrics(result: Diagnosis) -> tuple[Metric, ...]:
+    """The deepest line first. Unlike decibels, depth hardly changes with the record's length."""
+    if not result.lines:
+        return ()
+    races_and_element = [line for fault, line in result.lines.items() if fault != "cage"]
+    worst = result.lines.get(result.verdict) or max(races_and_element, key=lambda line: line.depth)
+    return (
+        Metric("fault_depth", "Fault line depth", "%", 100 * worst.depth),
+        *(
+            Metric(f"{fault}_db", f"{name.capitalize()} lines", "dB", line.prominence_db)
+            for fault, name in FAULT_NAMES.items()
+            if (line := result.lines.get(fault))
+        ),
+    )
+
+
+def _curves(result: Diagnosis) -> tuple[Curve, ...]:
+    if not (result.spectrum and result.travel and result.rpm):
+        return ()
+    orders = result.spectrum.orders * result.travel.rpm / result.rpm
+    kept = (orders > 0) & (orders < 6 * result.orders.bpfi)
+    depth = 100 * result.spectrum.depth[kept]
+    return (Curve("Envelope spectrum", "Order (per rev)", "Depth (%)", orders[kept], depth),)
 
 
 def _described(result: Diagnosis, start_s: float) -> dict[str, Any]:

@@ -18,16 +18,14 @@ def _one_turn(travel: Travel, angle_deg: Floats) -> Floats:
 
 class StrokesPlot(Plot):
     def __init__(self) -> None:
-        tooltip = (
-            "The ring's motion. Shaded stretches are standstills, which the verdict leaves out."
-        )
-        super().__init__("Motion", "Time (s)", tooltip=tooltip)
+        tooltip = "The ring's motion, with a dot at each impact. Shaded stretches are standstills, which the verdict leaves out."
+        super().__init__("Motion and impacts", "Time (s)", tooltip=tooltip)
 
     def show_travel(self, travel: Travel, impacts_s: Floats | None, start_s: float) -> None:
         self.clear()
         rate_hz, course = travel.rate_hz, travel.course
         if course and travel.interrupted:
-            position, values, y_label = course.position, course.angle_deg, "Ring angle (°)"
+            position, values, y_label = course.position, course.angle_deg, "Angle (°)"
         elif course:
             position, values, y_label = course.position, np.abs(course.rpm), "Speed (rpm)"
         else:
@@ -35,7 +33,7 @@ class StrokesPlot(Plot):
                 [(s.start, s.start, s.stop, s.stop) for s in travel.strokes]
             ).ravel()
             values = np.tile([0, travel.rpm, travel.rpm, 0], len(travel.strokes))
-            y_label = "Assumed speed (rpm)"
+            y_label = "Speed (rpm)"
         step = max(position.size // _POINTS, 1) if course else 1
         self.set_labels(y=y_label)
         self.curve(start_s + position[::step] / rate_hz, values[::step])
@@ -43,11 +41,11 @@ class StrokesPlot(Plot):
             self.band(start_s + start / rate_hz, start_s + stop / rate_hz, "grey")
         if impacts_s is not None and 0 < impacts_s.size <= _POINTS:
             at = np.interp(impacts_s * rate_hz, position, values)
-            self.points(start_s + impacts_s, at, "red", name="Impacts", size=4)
+            self.points(start_s + impacts_s, at, "red", size=4)
         low, high = float(values.min()), float(values.max())
         room = max(high - low, 0.02 * abs(high), 1e-3)
         time_s = (start_s, start_s + travel.samples / rate_hz)
-        self.set_home(time_s, (low - 0.08 * room, high + 0.35 * room))
+        self.set_home(time_s, (low - 0.08 * room, high + 0.08 * room))
         self.readout.setText(travel.summary)
 
 
@@ -57,7 +55,7 @@ class RingAnglesPlot(Plot):
             "How many impacts fell at each angle of the ring. A spall strikes at the same evenly "
             "spaced angles on every stroke; a dent in one gear tooth strikes at one."
         )
-        super().__init__("Impacts by ring angle", "Ring angle (°)", "Impacts (count)", tooltip)
+        super().__init__("Impacts by ring angle", "Ring angle (°)", "Count", tooltip)
 
     def show_angles(self, travel: Travel, impacts_deg: Floats) -> None:
         self.clear()

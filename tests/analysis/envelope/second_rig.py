@@ -61,6 +61,7 @@ def record(
     load_order=1.0,
     jitter=0.008,
     drift=0.003,
+    unevenness=0.3,
     tones=0,
     knocks=0,
     quiet=1.0,
@@ -81,7 +82,7 @@ def record(
         places = numbers + rng.uniform() + slip - slip.mean() + jitter * rng.standard_normal(slip.size)
         hits = np.flatnonzero(np.diff(np.searchsorted(np.sort(places), revs * order)))
         load = np.cos(2 * np.pi * (load_order * revs[hits] + rng.uniform()))
-        blows[hits] = np.maximum(1 + load_zone * load, 0) * rng.uniform(0.7, 1.3, hits.size)
+        blows[hits] = np.maximum(1 + load_zone * load, 0) * (1 + unevenness * rng.uniform(-1, 1, hits.size))
         power = np.sum(blows**2) * np.sum(ring**2) / np.count_nonzero(speed_rpm)
         blows *= np.sqrt(10 ** (snr_db / 10) / power)
     blows[rng.integers(revs.size, size=knocks)] += rng.uniform(8, 40, knocks)
