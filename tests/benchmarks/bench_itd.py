@@ -54,7 +54,9 @@ def held_out_row(what, splits, features, target=False):
 def unchanged_row(what, model, changes):
     tested = [change(each) for each in named("_5.") for change in changes]
     same = sum(a.label == b.label for a, b in zip(tested, labelled(model, tested), strict=True))
-    return Row(f"UESTC, {what}", f"{same} of {len(tested)} right", "", "", "all", same == len(tested))
+    return Row(
+        f"UESTC, {what}", f"{same} of {len(tested)} right", "", "", "all", same == len(tested)
+    )
 
 
 def unlike_row(what, model, tested):
