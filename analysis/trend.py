@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from analysis.arrays import Floats
+from analysis.arrays import Bools, Floats
 from analysis.finding import Finding, State
 
 DAY_S = 86_400
@@ -37,6 +37,7 @@ class Trend:
     values: Floats
     low: Floats
     high: Floats
+    faulty: Bools  # whether that inspection found a fault
     limit: float | None
     growth: Growth | None  # only where the points support one
     finding: Finding
@@ -48,21 +49,22 @@ def trend(
     *,
     low: ArrayLike | None = None,
     high: ArrayLike | None = None,
+    faulty: ArrayLike = False,
     limit: float | None = None,
     label: str = "The measure",
     unit: str = "",
 ) -> Trend:
     """Judge one or more `values`, each with its 95 % interval if it has one, against time."""
-    given = [np.asarray(each, dtype=float) for each in (days, values, low, high)]
+    given = [np.asarray(each, dtype=float) for each in (days, values, low, high, faulty)]
     order = np.argsort(given[0], kind="stable")
-    time, value, least, most = (each[order] for each in np.broadcast_arrays(*given))
+    time, value, least, most, found = (each[order] for each in np.broadcast_arrays(*given))
     suffix = f" {unit}" if unit else ""
     growth, sentence = _judge(time, value, (most - least) / (2 * _Z95), label, suffix)
     state = State.CHECK if growth and growth.per_day > 0 else State.NOTE
     evidence = [f"The latest of {value.size} is {value[-1]:.3g}{suffix}."]
     if limit is not None and value[-1] > limit:
         evidence.insert(0, sentence)
-        sentence = f"{label} is {value[-1]:.3g}{suffix}, above your limit of {limit:g}{suffix}."
+        sentence = f"{label}: {value[-1]:.3g}{suffix}, above your limit of {limit:g}{suffix}."
         state = State.FAULT
     elif limit is not None and most[-1] > limit:
         evidence.append(f"Its interval reaches above your limit of {limit:g}{suffix}.")
@@ -74,7 +76,7 @@ def trend(
             "days after the latest inspection; damage often speeds up, so it may be sooner."
         )
     finding = Finding(state, sentence, tuple(evidence))
-    return Trend(label, unit, time, value, least, most, limit, growth, finding)
+    return Trend(label, unit, time, value, least, most, found > 0, limit, growth, finding)
 
 
 def _judge(
@@ -110,7 +112,7 @@ def _judge(
         )
     slow, fast = scale * (abs(slope) - margin), scale * (abs(slope) + margin)
     return Growth(centre, value, slope, slope - margin, slope + margin), (
-        f"{label} {'grows' if slope > 0 else 'falls'} by {scale * abs(slope):.2g}{unit} per "
+        f"{label}: {'growing' if slope > 0 else 'falling'} by {scale * abs(slope):.2g}{unit} per "
         f"{period} (95 %: {slow:.2g} to {fast:.2g})."
     )
 

@@ -106,3 +106,16 @@ def cli(capsys):
         return Run(code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def choose_file(monkeypatch):
+    """Answers the system's next file dialogs with a path."""
+    from PySide6.QtWidgets import QFileDialog
+
+    def choose(path):
+        for name in ("getOpenFileName", "getSaveFileName"):
+            monkeypatch.setattr(QFileDialog, name, lambda *_, **__: (str(path), ""))
+        monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_, **__: str(path))
+
+    return choose

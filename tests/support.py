@@ -20,3 +20,20 @@ def strict_json(text):
         raise AssertionError(f"{constant} is not JSON")
 
     return json.loads(text, parse_constant=refuse)
+
+
+def simulated(scenario="outer", **changes):
+    """A scenario's capture. Write the setting vibration.snr_db as vibration__snr_db."""
+    from acquisition.simulation.rig import simulate
+    from app.catalog import find_scenario
+
+    return simulate(find_scenario(scenario, {k.replace("__", "."): v for k, v in changes.items()}))
+
+
+def saved(path, scenario="outer", **changes):
+    """Writes `simulated(...)` to `path`, and returns the path."""
+    from acquisition.formats.export import save_as
+
+    path.parent.mkdir(parents=True, exist_ok=True)
+    save_as(path, simulated(scenario, **changes))
+    return path

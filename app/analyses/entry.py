@@ -107,4 +107,5 @@ class Analysis:
     page: str = "app.gui.page:Page"
     options: tuple[Option, ...] = ()
     automatic: bool = True  # runs unasked in the window, live, in batches and in reports
+    judges: bool = True  # False if it only measures, so that its not running casts no doubt
     command: bool = True  # `pitchscope KEY FILE` runs it

@@ -30,13 +30,16 @@ def labelled(outcome: Outcome, capture: Capture) -> Outcome:
 
 
 def attempt(entry: Analysis, capture: Capture, setup: Setup, progress: Progress) -> Outcome:
-    """Run one analysis. If it cannot run, the outcome is undecided, says why and has no result."""
+    """Run one analysis. If it cannot run, the outcome says why and has no result."""
     try:
         return run_analysis(entry, capture, setup, progress)
     except Cancelled:
         raise
     except Exception as error:
-        return Outcome(Finding(State.UNDECIDED, explain(error)), {}, None)
+        harmless = isinstance(error, InputError) and not entry.judges
+        return Outcome(
+            Finding(State.NOTE if harmless else State.UNDECIDED, explain(error)), {}, None
+        )
 
 
 def due(capture: Capture, setup: Setup) -> list[Analysis]:

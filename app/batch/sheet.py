@@ -10,14 +10,15 @@ _FIRST = ("file", "state", "verdict", "reason", "simulated", "taken_at", "warnin
 
 
 def write_sheet(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
-    """Numbers come before each analysis's own sentence, which is long."""
+    """Measures with an interval come first, and each analysis's own long sentence last."""
     found = dict.fromkeys(name for row in rows for name in row if name not in _FIRST)
 
-    def is_sentence(name: str) -> bool:
-        return not name.endswith("_unit") and any(isinstance(row.get(name), str) for row in rows)
+    def place(name: str) -> tuple[bool, bool]:
+        measure = name.removesuffix("_unit").removesuffix("_low").removesuffix("_high")
+        return any(isinstance(row.get(measure), str) for row in rows), f"{measure}_low" not in found
 
-    header = [*_FIRST, *sorted(found, key=is_sentence)]
-    cells = ([("" if row.get(name) is None else row[name]) for name in header] for row in rows)
+    header = [*_FIRST, *sorted(found, key=place)]
+    cells = ([row.get(name) for name in header] for row in rows)
     write_csv(path, header, cells)
 
 

@@ -2,8 +2,10 @@
 
 import argparse
 import math
+import tomllib
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from acquisition.capture import Capture
 from acquisition.formats import open_capture
@@ -37,6 +39,17 @@ def count(text: str) -> int:
     if (value := above_zero(text)) % 1:
         raise argparse.ArgumentTypeError(f"must be a whole number, not {text}")
     return int(value)
+
+
+def setting(text: str) -> tuple[str, Any]:
+    """An argparse type: KEY=VALUE, where the value is TOML or else plain text."""
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"'{text}' is not like vibration.spall_mm=12")
+    try:
+        return key.strip(), tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return key.strip(), value.strip()
 
 
 def add_file_flags(parser: argparse.ArgumentParser) -> None:

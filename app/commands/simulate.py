@@ -1,16 +1,14 @@
 """`pitchscope simulate`: write a simulated capture."""
 
 import argparse
-import tomllib
 from pathlib import Path
-from typing import Any
 
 from acquisition.formats.export import save_as
 from acquisition.simulation.rig import simulate
 from analysis.errors import InputError
 from app.catalog import find_scenario, scenario_files
 from app.commands.console import Reply, showing_progress
-from app.commands.flags import above_zero
+from app.commands.flags import above_zero, setting
 
 _SHORTHANDS = {
     "seconds": "seconds",
@@ -37,6 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--set",
         action="append",
+        type=setting,
         default=[],
         metavar="KEY=VALUE",
         help="change any setting, such as vibration.spall_mm=12",
@@ -46,23 +45,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Reply:
     given = {key: getattr(arguments, flag) for flag, key in _SHORTHANDS.items()}
     changes = {key: value for key, value in given.items() if value is not None}
-    scenario = find_scenario(arguments.scenario, changes | dict(map(_change, arguments.set)))
+    scenario = find_scenario(arguments.scenario, changes | dict(arguments.set))
     if arguments.output.exists():
         raise InputError(f"'{arguments.output}' exists already. Choose another name.")
     with showing_progress() as progress:
         capture = simulate(scenario, progress=progress)
     save_as(arguments.output, capture)
+    truth = capture.about.truth
     return Reply(
-        {"file": arguments.output, "simulated": True, "truth": capture.about.truth},
-        [f"Wrote {arguments.output}: {scenario.seconds:g} s of simulated '{scenario.name}'."],
+        {"file": arguments.output, "simulated": True, "truth": truth},
+        [
+            f"Wrote {arguments.output}: {scenario.seconds:g} s of simulated '{scenario.name}'.",
+            *(
+                f"  true {key}: {value:.5g}"
+                for key, value in truth.items()
+                if isinstance(value, float)
+            ),
+        ],
     )
-
-
-def _change(text: str) -> tuple[str, Any]:
-    key, equals, value = text.partition("=")
-    if not equals:
-        raise InputError(f"--set takes KEY=VALUE, such as vibration.spall_mm=12; not '{text}'.")
-    try:
-        return key.strip(), tomllib.loads(f"value = {value}")["value"]
-    except tomllib.TOMLDecodeError:
-        return key.strip(), value.strip()

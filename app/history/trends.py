@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from analysis.finding import State
 from analysis.trend import DAY_S, Trend, trend
 from app.analyses.entry import Metric
 from app.analyses.running import SIMULATED
@@ -39,6 +40,7 @@ def _trend(
         [metric.value for _, metric in kept],
         low=[metric.low for _, metric in kept],  # type: ignore[arg-type]
         high=[metric.high for _, metric in kept],  # type: ignore[arg-type]
+        faulty=[record.finding.state is State.FAULT for record, _ in kept],
         limit=limits.get((last.key, last.unit)),
         label=last.label,
         unit=last.unit,
@@ -53,5 +55,10 @@ def _trend(
             last.low is None and bool(speeds) and max(speeds) > 1.1 * min(speeds)
         ),
     }
-    evidence = (note for note, holds in notes.items() if holds)
+    evidence = [note for note, holds in notes.items() if holds]
+    if result.faulty.any() and not result.faulty[0]:
+        first = kept[result.faulty.argmax()][0]
+        evidence.insert(
+            0, f"First fault, on {first.taken_at:%Y-%m-%d %H:%M}: {first.finding.sentence}"
+        )
     return replace(result, finding=result.finding.with_evidence(*evidence))

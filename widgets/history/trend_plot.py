@@ -1,5 +1,7 @@
 """One measure over the inspections of a bearing."""
 
+from datetime import date
+
 import numpy as np
 import pyqtgraph as pg
 
@@ -24,8 +26,15 @@ class TrendPlot(Plot):
                 top=(trend.high - values)[known],
                 bottom=(values - trend.low)[known],
             )
-            self.add(bars, lambda: bars.setData(pen=pen("blue", 2)))
-        self.points(seconds, values, size=8)
+            self.add(bars, lambda: bars.setData(pen=pen("muted", 2)))
+        for which, name, colour, symbol in (
+            (~trend.faulty, "No fault found", "blue", "o"),
+            (trend.faulty, "Fault found", "red", "t1"),
+        ):
+            if which.any():
+                self.points(seconds[which], values[which], colour, name=name, symbol=symbol, size=9)
+        first, last = (date.fromtimestamp(seconds[i]) for i in (0, -1))
+        self.readout.setText(f"{first} to {last}" if first != last else str(first))
         if growth := trend.growth:
             days = trend.days[[0, -1]]
             line = growth.value + growth.per_day * (days - growth.day)
@@ -41,6 +50,6 @@ class TrendPlot(Plot):
             )
             levels.append(trend.limit)
         margin = 0.05 * np.ptp(seconds) or DAY_S
-        self.set_home(
-            (seconds[0] - margin, seconds[-1] + margin), (min(levels), 1.25 * max(levels) or 1)
-        )
+        room = 0.1 * np.ptp(levels) or 1
+        heights = (min(levels) - room * (min(levels) < 0), max(levels) + room)
+        self.set_home((seconds[0] - margin, seconds[-1] + margin), heights)

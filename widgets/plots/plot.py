@@ -15,6 +15,7 @@ from analysis.arrays import Floats
 from widgets import theme
 from widgets.parts import ShortLabel, column, row, tip, tool
 from widgets.plots.contents import DATA_ITEMS, table_of
+from widgets.plots.legend import Legend
 from widgets.plots.trace import Trace
 
 _HOW = "Drag to pan, scroll to zoom, scroll on an axis to zoom that alone; double-click to fit."
@@ -68,10 +69,9 @@ class Plot(QFrame):
         )
         self.item = self.canvas.getPlotItem()
         self.item.hideButtons()
-        self.item.layout.setContentsMargins(0, 4, 8, 2)
+        self.item.layout.setContentsMargins(0, 6, 10, 2)
         self.item.showGrid(x=True, y=True, alpha=0.12)
-        self.legend = self.item.addLegend(offset=(-4, 2), colCount=4, verSpacing=-6)
-        self.legend.hide()
+        self.legend = self.item.legend = Legend(self.item)
         for side in ("left", "bottom"):
             self.item.getAxis(side).enableAutoSIPrefix(False)
         self.item.getAxis("left").setWidth(64)
@@ -110,7 +110,7 @@ class Plot(QFrame):
         """Remove all that was drawn."""
         self.item.clear()
         self._painters.clear()
-        self.legend.hide()
+        self.legend.arrange()
 
     def set_home(
         self, x: tuple[float, float] | None = None, y: tuple[float, float] | None = None
@@ -279,7 +279,7 @@ class Plot(QFrame):
         paint()
         self._painters.append(paint)
         self.item.addItem(item, **({} if bounds else {"ignoreBounds": True}))
-        self.legend.setVisible(bool(self.legend.items))
+        self.legend.arrange()
         return item
 
     def is_empty(self) -> bool:
@@ -300,7 +300,6 @@ class Plot(QFrame):
         for side in ("left", "bottom"):
             self.item.getAxis(side).setPen(pen("muted"))
             self.item.getAxis(side).setTextPen(pen("muted"))
-        self.legend.setBrush(theme.colour("plot", 0.75))
         self.legend.setLabelTextColor(theme.colour("text"))
         for _, name in self.legend.items:
             name.setText(name.text)
