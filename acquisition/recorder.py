@@ -18,8 +18,8 @@ from analysis.arrays import Floats
 FLUSH_S = 0.5
 """How often samples reach the disk, and so about what a kill or a power cut can cost."""
 
-MOST_WAITING_BYTES = 512_000_000
-"""What may wait for a slow disk: five minutes of 4 × 51.2 kHz and 16 × 1 kHz."""
+MOST_WAITING_BYTES = 1_000_000_000
+"""What may wait for a slow disk: nine minutes of 4 × 51.2 kHz and 16 × 1 kHz."""
 
 
 @dataclass

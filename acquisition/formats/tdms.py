@@ -12,6 +12,8 @@ from nptdms.log import log_manager
 
 from acquisition.capture import Capture, Channel, Samples, listed
 from acquisition.formats import tdms_properties as stored
+from acquisition.formats.disk import IN_MEMORY_BYTES
+from acquisition.formats.limits import check_channels
 from acquisition.formats.tdms_foreign import foreign_channels
 from acquisition.formats.tdms_samples import DiskSamples, FileFront, plain_runs
 from acquisition.formats.tdms_segments import TAG, Extent, before_zeros, find_extent
@@ -20,9 +22,6 @@ from analysis.errors import InputError
 from analysis.progress import Progress, share, silent
 
 __all__ = ["read_tdms", "save_capture"]
-
-IN_MEMORY_BYTES = 32_000_000
-"""A file up to this size is read at once, so that its capture no longer depends on it."""
 
 _SUSPECT_ZERO_BYTES = 4096
 # npTDMS has no error type of its own: these are what damaged metadata makes it raise.
@@ -81,6 +80,8 @@ def _read(path: Path, extent: Extent, progress: Progress) -> Capture:
     front = FileFront(path, extent.whole)
     with front.lent():
         tdms = TdmsFile.open(front)
+    # A time channel may stand beside each signal.
+    check_channels(sum(len(c) > 0 for group in tdms.groups() for c in group.channels()) // 2)
     runs = plain_runs(tdms)
 
     def samples_of(channel: TdmsChannel) -> DiskSamples:
@@ -93,7 +94,7 @@ def _read(path: Path, extent: Extent, progress: Progress) -> Capture:
         capture = _foreign_capture(tdms, samples_of, extent)
     if not any(map(len, capture.channels)):
         raise _empty(path, extent)
-    channels = []
+    channels: list[Channel] = []
     for channel in capture.channels:
         progress(len(channels) / len(capture.channels), f"Reading {channel.name}")
         # Unknown scales fail only once samples are read, so a long channel is tried here too.
@@ -150,7 +151,7 @@ def _gap_warnings(channels: list[Channel]) -> list[str]:
 def _foreign_capture(
     tdms: TdmsFile, samples_of: Callable[[TdmsChannel], Samples], extent: Extent
 ) -> Capture:
-    grouped, about, warnings = foreign_channels(tdms, samples_of)
+    grouped, about, warnings = foreign_channels(tdms, samples_of, torn=extent.torn)
     channels = [channel for _, channel in grouped]
     if extent.torn:
         lengths = defaultdict(list)

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -11,121 +12,132 @@ import numpy as np
 from nptdms import TdmsChannel, TdmsFile
 
 from acquisition.capture import About, Channel, ChannelInfo, Samples, listed
-from acquisition.units import convert, find_unit, kind_of, tidy_unit
+from acquisition.formats.columns import Column, is_clock
+from acquisition.formats.facts import read_facts
+from acquisition.formats.labels import kind_from, split_labels, stated_unit
+from acquisition.formats.timing import Timing, read_timing
+from acquisition.units import convert, quantity_of
 
 _UNIT_KEYS = ("unit_string", "ni_unitdescription", "unit", "units")
-_RATE_KEYS = ("rate_hz", "sample_rate", "samplerate", "sampling_rate", "sample_rate_hz", "fs")
-_TIME_NAMES = ("time", "t", "timestamp", "time_stamp", "time_s", "time_(s)", "time_[s]", "zeit")
-_TIME_PROBE = 1_000_000
+_MOST_STAMPS = 4_000_000
 
 
 def foreign_channels(
-    tdms: TdmsFile, samples_of: Callable[[TdmsChannel], Samples]
+    tdms: TdmsFile, samples_of: Callable[[TdmsChannel], Samples], *, torn: bool
 ) -> tuple[list[tuple[str, Channel]], About, list[str]]:
     """The (group, channel) pairs that hold numbers, what the file says, and what was assumed."""
     filled = [channel for group in tdms.groups() for channel in group.channels() if len(channel)]
-    clocks = {(c.group_name, len(c)): c for c in filled if _is_clock(c)}
-    signals = [c for c in filled if c.dtype.kind in "biuf" and not _is_clock(c)]
-    left_out = [c.name for c in filled if c.dtype.kind not in "biuf" and not _is_clock(c)]
+    left_out = [channel.name for channel in filled if channel.dtype.kind not in "biufM"]
     warnings = [f"Left out, as they hold no real numbers: {listed(left_out)}."] if left_out else []
-    times = [time for channel in signals if (time := _start_time(channel.properties))]
-    first_time = min(times, default=None)
+    numbers = [channel for channel in filled if channel.dtype.kind in "biuf"]
+    # Times with nothing beside them are an encoder's pulse times, and so the signal.
+    signals = [c for c in numbers if not _is_clock(c, samples_of(c))] or numbers
+    clocks = [c for c in filled if c.dtype.kind in "biufM" and all(c is not s for s in signals)]
+    first_time = min(filter(None, map(_start_time, signals)), default=None)
     uses = Counter(channel.name for channel in signals)
-    clock_rates: dict[str, float | None] = {}
+    of_file = read_facts(_pairs(tdms.properties))
+    timings: dict[str, Timing] = {}
     found = []
     for channel in signals:
-        own = _folded(channel.properties)
-        inherited = _folded(tdms.properties) | _folded(tdms[channel.group_name].properties)
-        rate_hz = _stated_rate(inherited | own)
-        clock = clocks.get((channel.group_name, len(channel)))
-        if rate_hz is None and clock is not None:
-            if clock.path not in clock_rates:
-                clock_rates[clock.path] = _clock_rate(clock, samples_of(clock), warnings)
-            rate_hz = clock_rates[clock.path]
-        start_s = _number(own.get("wf_start_offset")) or 0.0
-        if first_time and (time := _start_time(own)):
+        timing = Timing(_stated_rate(channel, tdms) or of_file.rate_hz)
+        if timing.rate_hz is None and (clock := _clock_of(channel, clocks, torn)) is not None:
+            if clock.path not in timings:
+                timings[clock.path] = _clock_timing(clock, samples_of(clock))
+            timing = timings[clock.path]
+            timing = timing if len(clock) == len(channel) else replace(timing, places=None)
+        start_s = _number(channel.properties.get("wf_start_offset"))
+        if first_time and (time := _start_time(channel)):
             start_s += (time - first_time).total_seconds()
         name = channel.name if uses[channel.name] == 1 else f"{channel.group_name}/{channel.name}"
-        unit = _unit(own)
-        info = ChannelInfo(name, unit, rate_hz, kind_of(unit), start_s)
-        found.append((channel.group_name, Channel(info, samples_of(channel))))
+        unit = _unit(channel)
+        info = ChannelInfo(name, unit, kind=kind_from(channel.name, unit), start_s=start_s)
+        found.append((channel.group_name, timing.channel(info, samples_of(channel))))
+    warnings += [*of_file.warnings, *(each.warning for each in timings.values() if each.warning)]
     described = _folded(tdms.properties)
     started_at = first_time or _moment(described.get("datetime"))
-    return (
-        found,
-        About(started_at=started_at, notes=str(described.get("description", ""))),
-        warnings,
+    about = About(
+        rpm=of_file.rpm, started_at=started_at, notes=str(described.get("description", ""))
     )
+    return found, about, warnings
 
 
 def _folded(properties: Mapping[str, Any]) -> dict[str, Any]:
-    return {key.casefold().replace(" ", "_"): value for key, value in properties.items()}
+    return {key.casefold(): value for key, value in properties.items()}
 
 
-def _first(properties: Mapping[str, Any], keys: Sequence[str]) -> Any:
-    return next((properties[key] for key in keys if properties.get(key)), None)
+def _pairs(properties: Mapping[str, Any]) -> list[tuple[str, float | str]]:
+    return [
+        (key, value if isinstance(value, str) else float(value))
+        for key, value in properties.items()
+        if isinstance(value, str | int | float | np.floating | np.integer)
+    ]
 
 
-def _number(value: Any) -> float | None:
+def _number(value: Any) -> float:
+    """A property as a finite number; zero, as LabVIEW writes for "none", if it is not one."""
     with suppress(TypeError, ValueError):
         if math.isfinite(number := float(value)):
             return number
-    return None
+    return 0.0
 
 
-def _unit(properties: Mapping[str, Any]) -> str:
-    unit = str(_first(properties, _UNIT_KEYS) or "")
-    with suppress(UnicodeError):  # some loggers encode as UTF-8 twice, so that ° reads as Â°
+def _unit(channel: TdmsChannel) -> str:
+    properties = _folded(channel.properties)
+    unit = str(next((properties[key] for key in _UNIT_KEYS if properties.get(key)), ""))
+    with suppress(UnicodeError):  # some loggers encode as UTF-8 twice, which garbles "°"
         unit = unit.encode("latin-1").decode("utf-8")
-    return tidy_unit(unit)
+    return stated_unit(unit) or split_labels([channel.name])[0][1]
 
 
 def _moment(value: Any) -> datetime | None:
     """A TDMS time stamp, unless it is LabVIEW's zero (1904), which means that time is relative."""
     moment = value.astype("datetime64[us]").item() if isinstance(value, np.datetime64) else None
-    return (
-        moment.replace(tzinfo=UTC) if isinstance(moment, datetime) and moment.year > 1970 else None
-    )
-
-
-def _start_time(properties: Mapping[str, Any]) -> datetime | None:
-    return _moment(properties.get("wf_start_time"))
-
-
-def _seconds_per(unit: str) -> float | None:
-    """The length of a unit of time, taking none for seconds; None if it measures something else."""
-    known = find_unit(unit or "s")
-    return float(convert(1.0, known.symbol, "s")) if known and known.quantity == "time" else None
-
-
-def _stated_rate(properties: Mapping[str, Any]) -> float | None:
-    step = _number(properties.get("wf_increment"))
-    if step is not None and step > 0:
-        # A stored spectrum has an increment too, but in Hz.
-        seconds = _seconds_per(str(properties.get("wf_xunit_string", "")))
-        return float(f"{1 / (step * seconds):.12g}") if seconds else None
-    rate_hz = _number(_first(properties, _RATE_KEYS))
-    return rate_hz if rate_hz is not None and rate_hz > 0 else None
-
-
-def _is_clock(channel: TdmsChannel) -> bool:
-    named = channel.name.strip().casefold().replace(" ", "_") in _TIME_NAMES
-    in_time = _seconds_per(_unit(_folded(channel.properties))) is not None
-    return channel.dtype.kind == "M" or (named and in_time and channel.dtype.kind in "iuf")
-
-
-def _clock_rate(clock: TdmsChannel, samples: Samples, warnings: list[str]) -> float | None:
-    """The rate of a time channel, if its first samples are evenly spaced and its last one fits."""
-    ticks = np.concatenate([samples[:_TIME_PROBE], samples[len(samples) - 1 :]])
-    if ticks.dtype.kind == "M":
-        time_s = (ticks - ticks[0]) / np.timedelta64(1, "s")
-    else:
-        time_s = (ticks - ticks[0]) * (_seconds_per(_unit(_folded(clock.properties))) or 1.0)
-    step_s = float(time_s[-1]) / max(len(samples) - 1, 1)
-    if step_s > 0 and np.abs(time_s[:-1] / step_s - np.arange(time_s.size - 1)).max() < 0.5:
-        return float(f"{1 / step_s:.9g}")
-    warnings.append(
-        f"The times in '{clock.group_name}/{clock.name}' are not evenly spaced, so the channels "
-        "beside it have no sample rate."
-    )
+    if isinstance(moment, datetime) and moment.year > 1970:
+        return moment.replace(tzinfo=UTC)
     return None
+
+
+def _start_time(channel: TdmsChannel) -> datetime | None:
+    return _moment(channel.properties.get("wf_start_time"))
+
+
+def _stated_rate(channel: TdmsChannel, tdms: TdmsFile) -> float | None:
+    """The rate that a channel states, or else its group."""
+    for properties in (channel.properties, tdms[channel.group_name].properties):
+        if (step := _number(properties.get("wf_increment"))) > 0:
+            unit = str(properties.get("wf_xunit_string") or "s")
+            if quantity_of(unit) != "time":  # a stored spectrum has an increment too, in Hz
+                return None
+            return float(f"{1 / convert(step, unit, 's'):.12g}")
+        if rate_hz := read_facts(_pairs(properties)).rate_hz:
+            return rate_hz
+    return None
+
+
+def _is_clock(channel: TdmsChannel, samples: Samples) -> bool:
+    return is_clock(Column(channel.name, _unit(channel), samples))
+
+
+def _clock_of(
+    channel: TdmsChannel, clocks: Sequence[TdmsChannel], torn: bool
+) -> TdmsChannel | None:
+    """The time channel of its group and its length; a cut leaves the lengths unequal."""
+    beside = [clock for clock in clocks if clock.group_name == channel.group_name]
+    fitting = [clock for clock in beside if len(clock) == len(channel)]
+    return fitting[0] if fitting else beside[0] if torn and len(beside) == 1 else None
+
+
+def _clock_timing(clock: TdmsChannel, samples: Samples) -> Timing:
+    if clock.dtype.kind == "M":
+        stamps = samples[:_MOST_STAMPS]
+        timing = read_timing((stamps - stamps[0]) / np.timedelta64(1, "s"))
+        timing = timing if len(samples) <= _MOST_STAMPS else replace(timing, places=None)
+    elif quantity_of(unit := _unit(clock)) == "time":
+        timing = read_timing(samples, float(convert(1, unit, "s")))
+    else:
+        timing = read_timing(samples)
+        timing = replace(
+            timing, warning=timing.warning or "It states no unit: seconds are assumed."
+        )
+    where = f"Channel '{clock.group_name}/{clock.name}' gives the time. "
+    return replace(timing, warning=timing.warning and where + timing.warning)

@@ -12,9 +12,9 @@ import numpy as np
 from nptdms import TdmsChannel, TdmsFile
 from numpy.typing import NDArray
 
+from acquisition.formats.disk import gone
 from acquisition.formats.tdms_segments import BIG_ENDIAN, INTERLEAVED
 from analysis.arrays import Ints
-from analysis.errors import InputError
 
 _PIECE_SAMPLES = 1 << 21
 
@@ -39,14 +39,11 @@ class FileFront:
             now, then = self._path.stat(), self._first_seen
             grown = now.st_size > then.st_size and now.st_ino == then.st_ino
             if not grown and (now.st_size, now.st_mtime_ns) != (then.st_size, then.st_mtime_ns):
-                raise InputError(f"'{self._path.name}' changed while it was open. Open it again.")
+                raise gone(self._path)
             with self._path.open("rb") as file:
                 yield file
         except OSError as error:
-            raise InputError(
-                f"'{self._path.name}' can no longer be read ({error.strerror}). Was it moved, or "
-                "its drive unplugged? Open it again."
-            ) from error
+            raise gone(self._path) from error
 
     @contextmanager
     def lent(self) -> Iterator[None]:

@@ -38,7 +38,8 @@ class CaptureWriter:
         self._started_at = about.started_at
         self._paths = [(group, info.name) for group, info in channels]
         self._gap_counts = [0] * len(channels)
-        self._of_file = stored.about_to_properties(about)
+        self._of_file: stored.Properties = {}
+        self.set(stored.about_to_properties(about))
         self._of_channel: dict[int, stored.Properties] = defaultdict(dict)
         self._buffer = io.BytesIO()
         self._encoder = TdmsWriter(self._buffer, version=4713)
@@ -56,7 +57,10 @@ class CaptureWriter:
 
     def set(self, properties: stored.Properties) -> None:
         """Add or replace properties of the file."""
-        self._of_file |= properties
+        for key, value in properties.items():
+            # Half a character, as a console can deliver, must not end a recording.
+            text = isinstance(value, str)
+            self._of_file[key] = value.encode(errors="replace").decode() if text else value
 
     def describe(self, place: int, info: ChannelInfo) -> None:
         """Replace what is said about a channel."""

@@ -1,7 +1,6 @@
 """Rig files: TOML that a person can read and edit."""
 
 import difflib
-import os
 import re
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
@@ -15,6 +14,7 @@ import tomli_w
 from acquisition.bearing_file import bearing_from_data, bearing_to_data, read_bearing
 from acquisition.rig.model import SETTINGS, Calibration, Rig, RigChannel, Sensor
 from acquisition.text_files import read_toml
+from acquisition.writing import whole_file
 from analysis.bearing import Bearing
 from analysis.errors import InputError
 
@@ -38,7 +38,8 @@ def read_rig(path: Path, *, find_bearing: Callable[[str], Bearing] | None = None
         values = {key: _typed(key, value, "The rig") for key, value in data.items()}
     except InputError as error:
         raise InputError(f"The rig file '{path.name}' cannot be used. {error}") from error
-    return Rig(channels=channels, bearing=bearing, **{"title": path.stem} | values)
+    values.setdefault("title", path.stem)
+    return Rig(channels=channels, bearing=bearing, **values)
 
 
 def rig_to_toml(rig: Rig) -> str:
@@ -59,19 +60,8 @@ def rig_to_toml(rig: Rig) -> str:
 
 def write_rig(path: Path, rig: Rig) -> None:
     """Write a rig file in one step, so that a crash cannot leave half a calibration."""
-    draft = path.with_name(f"{path.name}.{os.getpid()}.part")
-    try:
-        with draft.open("w", encoding="utf-8") as file:
-            file.write(rig_to_toml(rig))
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    except OSError as error:
-        with suppress(OSError):
-            draft.unlink()
-        raise InputError(
-            f"The rig cannot be saved as '{path}' ({error.strerror}). Choose another folder."
-        ) from error
+    with whole_file(path) as draft:
+        draft.write_text(rig_to_toml(rig), "utf-8")
 
 
 def _table(header: str, values: Mapping[str, Any]) -> str:
@@ -88,6 +78,8 @@ def _tidy_keys(table: Mapping[str, Any], known: Collection[str], owner: str) -> 
         if key not in known:
             close = difflib.get_close_matches(key, known, n=1)
             hint = f"Is '{close[0]}' meant?" if close else f"It takes: {', '.join(known)}."
+            if key in (*_RIG_KEYS, "bearing"):
+                hint = f"'{key}' belongs above the first [[channel]]."
             raise InputError(f"{owner} has no setting '{written}'. {hint}")
         if key in tidy:
             raise InputError(f"{owner} gives '{key}' twice. Remove one.")
@@ -150,4 +142,5 @@ def _channel(table: Mapping[str, Any], number: int) -> RigChannel:
             f"{owner} has a calibration without zero_v. Remove it and calibrate again."
         )
     calibration = Calibration(**measured) if measured else None
-    return RigChannel(**{"name": ""} | values | {"sensor": sensor}, calibration=calibration)
+    values |= {"name": values.get("name", ""), "sensor": sensor}
+    return RigChannel(**values, calibration=calibration)

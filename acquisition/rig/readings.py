@@ -16,7 +16,7 @@ TRIAL_S = 3.0
 
 @dataclass(frozen=True)
 class Reading:
-    """A channel's latest levels and condition."""
+    """A channel's latest levels and condition. A counter's level is a speed in rpm."""
 
     info: ChannelInfo
     health: Health

@@ -52,19 +52,9 @@ def run(arguments: argparse.Namespace) -> Reply:
         source = _calibrated(source, arguments.source, shunt=arguments.calibrate == "shunt")
     with _stop_requests() as stop:
         monitor = Monitor(source, source.open(), keep_s=_KEEP_S)
-        try:
-            # From before zero, since a converter's filter delay puts its first samples there.
-            start_s = min(info.start_s for s in monitor.layout.streams for info in s.channels)
-            recording = monitor.record(Plan(lambda: path, arguments.seconds), start_s=start_s)
-            if arguments.note:
-                recording.note(arguments.note)
-            _run_until_done(monitor, recording, stop)
-        finally:
-            monitor.close()
-    if recording.error:
-        raise recording.error
-    if monitor.error:
-        raise InputError(f"{monitor.error} '{path}' is whole, and holds what came before.")
+        if arguments.note:
+            monitor.note(arguments.note)
+        _record(monitor, Plan(lambda: path, arguments.seconds), stop)
     for name, reading in read_inputs(monitor).items():
         if reading.trouble:
             warn(f"At the end, '{name}' read as {reading.trouble}. {reading.trouble.advice}")
@@ -101,8 +91,28 @@ def _stop_requests() -> Iterator[threading.Event]:
             signal.signal(number, handler)
 
 
-def _run_until_done(monitor: Monitor, recording: Recording, stop: threading.Event) -> None:
-    monitor.start()
+def _record(monitor: Monitor, plan: Plan, stop: threading.Event) -> None:
+    """Run the source until the plan is done, then close it and the file."""
+    recording = monitor.record(plan, start_s=0.0)
+    try:
+        monitor.start()
+        _wait(monitor, recording, stop)
+    finally:
+        monitor.close()
+        empty = not any(history.stop for history in monitor.buffer().histories)
+        if empty and recording.path:
+            recording.path.unlink()  # a start that failed must not use up the name
+    if recording.error:
+        raise recording.error
+    if empty:
+        raise InputError(f"{monitor.error or 'No samples arrived.'} Nothing was recorded.")
+    if monitor.error:
+        raise InputError(
+            f"{monitor.error} '{recording.path}' is whole, and holds what came before."
+        )
+
+
+def _wait(monitor: Monitor, recording: Recording, stop: threading.Event) -> None:
     with showing_progress() as progress:
         while not (recording.wait(0.1) or stop.is_set()):
             done_s, planned_s = recording.reached_s - recording.start_s, recording.plan.seconds

@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QDialog, QWidget
 
 from acquisition.capture import listed
@@ -28,6 +29,7 @@ from widgets.rig.panel import RigPanel
 
 LAST_RIG, FIRST_RIG = "last", "full"
 _KINDS = "Rig files (*.toml)"
+_FRAME = QSize(16, 48)  # room for the title bar
 
 
 def choose_rig(parent: QWidget | None) -> Source | None:
@@ -72,7 +74,7 @@ class RigDialog(QDialog):
         self.jobs.failed.connect(partial(panel.say, role="error"))
         self._restore()
         self._find_devices()
-        self.resize(self.screen().availableSize().boundedTo(panel.sizeHint()))
+        self.resize((self.screen().availableSize() - _FRAME).boundedTo(panel.sizeHint()))
 
     def open_rig(self, path: Path) -> None:
         """Replace the table by a preset or a rig file."""
@@ -153,12 +155,12 @@ class RigDialog(QDialog):
     def _test(self) -> None:
         def show(readings: Mapping[str, Reading]) -> None:
             self.panel.table.rows.show_readings(readings)
-            if bad := [
-                f"{name} ({each.trouble})" for name, each in readings.items() if each.trouble
-            ]:
-                self.panel.say(f"Check {listed(bad, 6)}.", "error")
-            else:
-                self.panel.say("No input reads as open, flat or clipping.")
+            bad = [f"{name} ({each.trouble})" for name, each in readings.items() if each.trouble]
+            text = f"Check {listed(bad, 6)}." if bad else "No input is open, flat or clipping."
+            rates = dict.fromkeys(each.info.rate_hz for each in readings.values())
+            if true := ", ".join(f"{rate_hz:g} Hz" for rate_hz in rates if rate_hz):
+                text += f" True sample rates: {true}."
+            self.panel.say(text, "error" if bad else "")
 
         self._run("Testing the inputs", partial(try_source, NiSource(self.panel.rig())), show)
 

@@ -8,7 +8,6 @@ from acquisition.capture import Kind
 from acquisition.rig.model import SETTINGS, USUAL_GAUGE_OHM, RigChannel, Sensor
 from acquisition.rig.readings import Reading
 from analysis.errors import InputError
-from analysis.health import Condition
 
 
 @dataclass(frozen=True)
@@ -75,7 +74,9 @@ COLUMNS = (
         "The bridge's output with no load, and the gain that its shunt measured.",
         "not zeroed",
     ),
-    Column("reading", "Reading", "What 'Test inputs' read, and the device's true sample rate."),
+    Column(
+        "reading", "Reading", "The level that 'Test inputs' read, or what is wrong with the input."
+    ),
 )
 
 
@@ -94,12 +95,9 @@ def reading_text(reading: Reading) -> str:
     if reading.trouble:
         return f"▲ {reading.trouble}"
     if info.kind is Kind.COUNTER:
-        if health.condition is Condition.NO_DATA or not health.mean > 0:
-            return "no pulses"
-        return f"{60 / (health.mean * (info.pulses_per_rev or 1)):.4g} rpm"
+        return f"{health.mean:.4g} rpm" if health.mean > 0 else "no pulses"
     varying = info.kind in (Kind.VIBRATION, Kind.TACHO)
-    level = f"{health.rms:.3g} {info.unit} rms" if varying else f"{health.mean:.1f} {info.unit}"
-    return f"{level} at {info.rate_hz:g} Hz"
+    return f"{health.rms:.3g} {info.unit} rms" if varying else f"{health.mean:.1f} {info.unit}"
 
 
 def parse_cell(text: str, column: Column) -> Any:

@@ -99,7 +99,7 @@ class ChannelModel(QAbstractTableModel):
             state = Qt.CheckState.Checked if channel.enabled else Qt.CheckState.Unchecked
             return state if role == _Role.CheckStateRole else None
         if not column.applies_to(channel):
-            return colour("window") if role == _Role.BackgroundRole else None
+            return colour("border", 0.3) if role == _Role.BackgroundRole else None
         if role == _Role.TextAlignmentRole:
             return _alignment(column)
         if role == _Role.EditRole:

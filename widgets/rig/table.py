@@ -36,6 +36,7 @@ class ChannelTable(QTableView):
         self.setModel(self.rows)
         self.setItemDelegate(_Editors(self))
         self.setWordWrap(False)
+        self.setStyleSheet("QTableView { gridline-color: palette(mid); }")
         self.setTabKeyNavigation(False)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.horizontalHeader().setStretchLastSection(True)
