@@ -59,9 +59,10 @@ def questions(capture: Capture) -> tuple[Question, ...]:
         cause = " ".join(causes[:2]) or "The file states no sample rate and has no time column."
         found.append(Question("rate_hz", cause, required=True))
     signals = _signals(capture)
-    if signals and not any(channel.info.unit for channel in signals):
+    bare = [channel.name for channel in signals if not channel.info.unit]
+    if bare and not any(channel.info.unit in SIGNAL_UNITS for channel in signals):
         text = (
-            f"The file gives no unit for {listed([channel.name for channel in signals], 4)}. "
+            f"The file gives no unit for {listed(bare, 4)}. "
             "Naming a fault needs none; strain without one is taken as microstrain."
         )
         found.append(Question("unit", text, required=False))

@@ -150,12 +150,14 @@ def _channel(column: Column, name: str, timing: Timing) -> Channel:
 
 
 def _refuse_spectrum(columns: Sequence[Column]) -> None:
-    axis = columns[0]
-    if labels.names_spectral_axis(axis.name, axis.unit) and _rises(axis.head):
-        raise InputError(
-            f"It holds a spectrum, not a time signal: its axis is '{axis.name or axis.unit}'. "
-            "Export the time waveform instead."
-        )
+    for axis in (each for each in columns if labels.names_spectral_axis(each.name, each.unit)):
+        # The shaft's frequency climbs in a run-up too, but not as the first column or from zero.
+        climbs = _rises(axis.head) and (axis is columns[0] or axis.head[0] == 0)
+        if climbs and not any(map(is_clock, columns)):
+            raise InputError(
+                f"It holds a spectrum, not a time signal: its axis is '{axis.name or axis.unit}'. "
+                "Export the time waveform instead."
+            )
 
 
 def _as_pulse_times(columns: Sequence[Column], facts: Facts) -> Capture | None:

@@ -1,11 +1,11 @@
 """What our CSV, NPZ and MAT files say about themselves: the TDMS properties, as JSON."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from acquisition.capture import Capture, Channel, Samples
 from acquisition.formats import tdms_properties as stored
-from analysis.errors import InputError
 
 MARK = "pitchscope"
 """The name of the variable, or the first word of the remark, that holds the description."""
@@ -21,26 +21,19 @@ def describe(capture: Capture) -> str:
     return stored.to_json(stored.about_to_properties(capture.about) | {"channels": channels})
 
 
-def described_capture(description: str, columns: Sequence[Samples]) -> Capture:
-    """The inverse of `describe`. Time columns may come before the channels' own."""
-    try:
-        properties = json.loads(description)
-    except ValueError:
-        raise _changed() from None
-    stored.check_version(properties, "this capture")
-    entries = properties["channels"]
-    signals = columns[-len(entries) :]
+def described_capture(
+    description: str, signals: Sequence[Samples], undescribed: Callable[[], Capture]
+) -> Capture:
+    """The inverse of `describe`. A file that was edited since is read by `undescribed` instead."""
+    properties = json.loads(description)
+    stored.check_version(properties, "capture")
+    about, entries = stored.about_from_properties(properties), properties["channels"]
     if [len(samples) for samples in signals] != [entry["samples"] for entry in entries]:
-        raise _changed()
+        plain = undescribed()
+        warning = "The file was edited or cut short since Pitchscope wrote it."
+        return replace(plain, about=about, warnings=(warning, *plain.warnings))
     channels = [
         Channel(stored.info_from_properties(entry), samples, tuple(map(tuple, entry["gaps"])))
         for entry, samples in zip(entries, signals, strict=True)
     ]
-    return Capture(tuple(channels), stored.about_from_properties(properties))
-
-
-def _changed() -> InputError:
-    return InputError(
-        "It was cut short or edited since Pitchscope wrote it, and no longer fits its description. "
-        f"Copy it again, or remove its '{MARK}' line or variable to read it as a plain table."
-    )
+    return Capture(tuple(channels), about)

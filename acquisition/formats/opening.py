@@ -55,8 +55,11 @@ def open_capture(
     head = _head(path)
     try:
         with np.errstate(all="ignore"):  # damaged numbers overflow on their way to being refused
-            read = _read_packed if head.startswith(GZIP) else _read
-            capture = _tidy(read(path.absolute(), progress), path)
+            if head.startswith(GZIP):
+                capture = _read_packed(path, progress)
+            else:
+                capture = _read(path.absolute(), progress, IN_MEMORY_BYTES)
+            capture = _tidy(capture, path)
     except InputError as error:
         if f"'{path.name}'" in str(error):
             raise
@@ -87,13 +90,15 @@ def _head(path: Path) -> bytes:
     raise InputError(f"There is no file '{path}'. Check the name and the folder.")
 
 
-def _read(path: Path, progress: Progress, load_bytes: int = IN_MEMORY_BYTES) -> Capture:
+def _read(path: Path, progress: Progress, load_bytes: int | None) -> Capture:
+    """Samples stay on the disk only if there are more than `load_bytes`; with None, none do."""
     progress(0.0, "Opening")
     capture = recognise(_head(path), path.suffix).read(path, share(progress, 0.0, 0.95))
     limits.check_channels(len(capture.channels))
     samples = sum(map(len, capture.channels))
-    if path.stat().st_size > load_bytes or samples > 2 * load_bytes:
+    if load_bytes is not None and max(path.stat().st_size, samples) > load_bytes:
         return capture
+    limits.check_loaded(8 * samples)
     loaded = []
     for channel in capture.channels:
         progress(0.95, "Loading")
@@ -112,7 +117,7 @@ def _read_packed(path: Path, progress: Progress) -> Capture:
                 unpacked.write(block)
                 limits.check_loaded(unpacked.tell())
                 limits.check_packing(unpacked.tell(), raw.tell())
-        return _read(plain, share(progress, 0.2, 1.0), limits.MOST_LOADED_BYTES)
+        return _read(plain, share(progress, 0.2, 1.0), None)
 
 
 def _tidy(capture: Capture, path: Path) -> Capture:

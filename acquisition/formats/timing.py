@@ -55,7 +55,8 @@ def _resolution(times: Floats) -> float:
     single = top < 1e38 and np.array_equal(last, last.astype(np.float32)) and np.any(last % 1)
     finest = float(np.spacing(np.float32(top)) if single else 2 * np.spacing(top))
     for step in 10.0 ** np.arange(3, -13, -1):
-        if step > 100 * finest and np.abs(last / step - np.round(last / step)).max() < 0.02:
+        possible = 100 * finest < step < 1.01 * np.diff(last).min()
+        if possible and np.abs(last / step - np.round(last / step)).max() < 0.02:
             return float(step)
     return finest
 

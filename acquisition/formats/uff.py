@@ -1,5 +1,6 @@
 """Universal files: the time responses among data sets 58 and 58b, read by pyuff."""
 
+import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from acquisition.capture import About, Capture, Channel, ChannelInfo, listed
 from acquisition.formats import labels, limits
 from acquisition.formats.text.stamps import moment
 from acquisition.formats.timing import Timing, rate_of_step, read_timing
+from acquisition.text_files import find_encoding
 from acquisition.units import convert, quantity_of
 from analysis.errors import InputError
 from analysis.progress import Progress
@@ -74,8 +76,13 @@ def read_uff(path: Path, progress: Progress) -> Capture:
     """A channel for each time response. Other functions are left out."""
     limits.check_loaded(size := path.stat().st_size, MOST_BYTES)
     with path.open("rb") as raw:
+        encoding = find_encoding(raw.read(8)).name
         raw.seek(max(size - 200, 0))
         whole = raw.read().rstrip(b" \r\n\0\x1a").endswith(b"    -1")
+    if encoding == "utf-16":  # as Notepad may save it; pyuff searches the bytes of a file
+        with tempfile.TemporaryDirectory(prefix="pitchscope-") as folder:
+            Path(folder, "plain").write_bytes(path.read_bytes().decode(encoding).encode())
+            return read_uff(Path(folder, "plain"), progress)
     file = pyuff.UFF(str(path))
     functions = [position for position, kind in enumerate(file.get_set_types()) if kind == 58]
     limits.check_channels(len(functions))

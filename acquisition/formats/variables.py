@@ -186,7 +186,10 @@ def variables_capture(variables: Mapping[str, Value]) -> Capture:
     """The channels among a file's variables, in the file's order."""
     if isinstance(description := variables.get(MARK), str):
         ours = (v for name, v in sorted(variables.items()) if re.fullmatch(r"ch\d{4}", name))
-        return described_capture(description, [_samples(value) for value in ours])
+        rest = {name: value for name, value in variables.items() if name != MARK}
+        return described_capture(
+            description, [*map(_samples, ours)], lambda: variables_capture(rest)
+        )
     longest = max(map(_length, variables.values()), default=0)
     if longest < FEWEST_SAMPLES:
         raise _no_signal(variables)

@@ -67,12 +67,13 @@ def _is_unit_row(cells: Sequence[str]) -> bool:
     return 2 * len(fitting) >= len(filled) and not any(map(spell, filled[1:]))
 
 
-def _is_name_row(cells: Sequence[str], layout: Layout) -> bool:
+def _is_name_row(line: str, cells: Sequence[str], layout: Layout) -> bool:
     needed = [i for i, role in enumerate(layout.roles) if role == Role.NUMBER]
     if len(cells) <= needed[-1] or any(cells[len(layout.roles) + 1 :]):
         return False
     keyed = cells[0].endswith((":", "=")) or (len(cells) == 1 and re.search("=|: ", cells[0]))
-    stated = len(cells) > 1 and read_facts([(cells[0], cells[1])]) != Facts()
+    facts = read_preamble([line])
+    stated = facts.rate_hz or facts.warnings or facts.started_at or (facts.rpm and len(cells) < 4)
     return not keyed and not stated and 2 * sum(bool(cells[i]) for i in needed) > len(needed) - 1
 
 
@@ -97,7 +98,7 @@ def read_header(lines: Sequence[str], layout: Layout) -> Header:
     width = len(layout.roles)
     rows = [_cells(line, layout) for line in above[-8:]]
     rows = [row if any(row) else ["#"] for row in rows]
-    named = [i for i, row in enumerate(rows) if _is_name_row(row, layout)]
+    named = [i for i, row in enumerate(rows) if _is_name_row(above[i - len(rows)], row, layout)]
     in_units = [i for i, row in enumerate(rows) if len(row) >= width - 1 and _is_unit_row(row)]
     unit_at = next((i for i in reversed(in_units) if named and named[0] < i), None)
     if unit_at is not None:

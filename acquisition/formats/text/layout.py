@@ -65,8 +65,8 @@ def role_of(cell: str) -> Role:
 
 
 def is_blank(line: str) -> bool:
-    """Whether a line holds nothing but separators."""
-    return not line.strip(' \t\n,;|"\0\x1a\xa0')
+    """Whether a line holds nothing but separators. (A lone "" is pandas's missing value.)"""
+    return not line.strip(' \t\n,;|"\0\x1a\xa0') and line.strip() != '""'
 
 
 def is_comment(line: str) -> bool:
@@ -190,7 +190,8 @@ def _is_damaged_row(line: str, separator: str, roles: Sequence[Role]) -> bool:
     if is_comment(line) or len(cells) != len(roles) or any(re.search("[:=]", c) for c in odd):
         return False
     if not fitting and not odd:
-        return any(re.match("(?i)[#n]", cell) for cell in cells)  # NaN is a value, "-" a unit
+        # NaN is a missing value, but a row of dashes stands for missing units.
+        return cells == [""] or any(re.match("(?i)[#n]", cell) for cell in cells)
     return all(re.search(r"\d[.,]\d" if fitting < 2 else r" \d", cell) for cell in odd)
 
 

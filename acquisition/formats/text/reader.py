@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import TextIO
@@ -168,14 +169,13 @@ def _read(blocks: Iterator[list[str]]) -> Capture:
         limits.check_loaded(8 * parser.rows * len(layout.roles))
     if parser.rows <= (not layout.start):  # a lone line is a header with digits in its names
         raise InputError("It has a header but no samples. Export it again.")
-    for line in above:
-        if line.startswith(f"# {MARK} "):
-            numbers = [i for i, role in enumerate(layout.roles) if role != Role.TEXT]
-            capture = described_capture(
-                unquote(line.split(" ", 2)[2].strip(",;\t\n")), [*map(parser.column, numbers)]
-            )
-            return replace(capture, warnings=tuple(parser.warnings))
-    return _table(parser, layout, header)
+    table = partial(_table, parser, layout, header)
+    if ours := re.match(rf"# {MARK} (\{{.*\}})", "".join(above[:1])):
+        first = header.names[0] == "time" and header.units[0] == "s"
+        signals = [parser.column(i) for i, role in enumerate(layout.roles) if role != Role.TEXT]
+        capture = described_capture(unquote(ours[1]), signals[first:], table)
+        return replace(capture, warnings=(*capture.warnings, *parser.warnings))
+    return table()
 
 
 def read_text(path: Path, progress: Progress) -> Capture:

@@ -60,9 +60,11 @@ class RowParser:
         self._line += len(lines)
 
     def column(self, position: int) -> Floats:
-        """Hand over a column: numbers shaped (rows,), or stamps shaped (rows, 4)."""
-        blocks, self._blocks[position] = self._blocks[position], []
-        return np.concatenate(blocks)
+        """A whole column: numbers shaped (rows,), or stamps shaped (rows, 4)."""
+        blocks = self._blocks[position]
+        if len(blocks) > 1:
+            blocks[:] = [np.concatenate(blocks)]
+        return blocks[0]
 
     @property
     def warnings(self) -> list[str]:
@@ -136,7 +138,7 @@ class RowParser:
     def _untidy(self, lines: Sequence[str]) -> list[Any]:
         rows = []
         for number, line, cells in self._records(lines):
-            if is_blank(line) and line.strip() != '""':
+            if is_blank(line):
                 self._trailing_blanks += 1
             elif is_comment(line) or line.strip() in self._header:
                 continue
@@ -160,14 +162,15 @@ class RowParser:
         if SUMMARY.match(line) or (cut_short and not line.endswith("\n")):
             return None
         cells = cells + [""] * (width - len(cells))
-        values = [
+        values: list[Any] = [
             self._number(cells[i], i) if on else cells[i] for i, on in enumerate(self._numeric)
         ]
         numbers = [value for value, on in zip(values, self._numeric, strict=True) if on]
-        if None in numbers and all(v is None or v != v for v in numbers):
-            stamps = (c for c, r in zip(cells, self._layout.roles, strict=False) if r == Role.STAMP)
+        if all(value is None or math.isnan(value) for value in numbers):
+            stamps = [c for c, r in zip(cells, self._layout.roles, strict=False) if r == Role.STAMP]
+            wordy = None in numbers or cut_short or not all(map(is_missing, stamps))
             dirty = not cut_short and re.search(r"\d[.,]\d", line) and not re.search("[:=]", line)
-            if not dirty and not any(map(read_stamp, stamps)):
+            if wordy and not dirty and not any(map(read_stamp, stamps)):
                 return None
         if any(map(spell, cells[width:])) or (cut_short and self._layout.separator == SPACES):
             raise InputError(

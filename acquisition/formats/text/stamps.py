@@ -100,7 +100,7 @@ def moment_in_name(name: str) -> datetime | None:
 
 
 def elapsed(stamps: Floats) -> tuple[Floats, datetime | None]:
-    """The seconds since the first row, and that row's moment, from `Stamp`s shaped (rows, 4)."""
+    """The seconds since the first row, and the earliest moment, from `Stamp`s shaped (rows, 4)."""
     day_first, month_first, seconds, zones = stamps.T
     orders = [days for days in (day_first, month_first) if np.isfinite(days).any()]
     # The true order makes sense of most rows, and does not leap a month at midnight.
@@ -117,6 +117,7 @@ def elapsed(stamps: Floats) -> tuple[Floats, datetime | None]:
         period = DAY_S if np.nanmax(seconds) >= 3600 else 3600
         times[known] += period * np.r_[0, np.cumsum(np.diff(times[known]) < -0.9 * period)]
         return times, None
-    certain = best[0][first] == best[-1][first]
-    started_at = _moment(best[0][first], seconds[first], zones[first]) if certain else None
-    return times + (best[0] - best[0][first]) * DAY_S, started_at
+    times += (best[0] - best[0][first]) * DAY_S
+    start = int(np.nanargmin(times))
+    certain = best[0][start] == best[-1][start]
+    return times, _moment(best[0][start], seconds[start], zones[start]) if certain else None
