@@ -135,7 +135,9 @@ def _against_baseline(ring: Ring, alone: Judgement, baseline: Traces) -> tuple[J
     if not sound.time_s.size:
         return alone, "The baseline was not used, because its gauges never read all at once."
     before = _judged(sound)
-    questions = apply_baseline(_steadfast(ring, alone), _steadfast(sound, before))
+    questions = apply_baseline(
+        _steadfast(ring, alone), _steadfast(sound, before), ~before.ring.good
+    )
     if questions is None:
         return alone, (
             "The baseline was not used, because its gauges' errors are not those seen now. "

@@ -9,12 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from analysis.arrays import Floats
+from analysis.arrays import Bools, Floats
 from analysis.strain.curve import TERMS, Ring, rms
 from analysis.strain.search import LEAST_EXCESS, Questions
 
 _LEAST_EXCESS = 0.02
 _REPEATABILITY = 0.002  # of the amplitude: no two records agree better than this
+_MOST_GAIN_ERROR = 0.2
 # The variances of the gain, load and offset errors, in proportion.
 _MIXTURES = (
     (1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (1, 0, 0.1), (0.1, 0, 1), (0, 1, 1), (1, 1, 0),
@@ -22,10 +23,13 @@ _MIXTURES = (
 )  # fmt: skip
 
 
-def apply_baseline(ring: Ring, baseline: Ring) -> Questions | None:
-    """Questions on `ring` less its gauges' errors; None if the baseline makes the fit no better."""
+def apply_baseline(ring: Ring, baseline: Ring, odd: Bools) -> Questions | None:
+    """Questions on `ring` less its gauges' errors; None if the baseline makes the fit no better.
+
+    `odd` marks the gauges that stood out in the baseline, whose errors may be far above the rest's.
+    """
     unit_mpa = float(rms(ring.load_mpa))
-    (then, seen), (now, found) = _summary(baseline, unit_mpa), _summary(ring, unit_mpa)
+    (then, seen), (now, found) = (_summary(each, odd, unit_mpa) for each in (baseline, ring))
     windows, gauges = baseline.time_s.size, ring.good.size
     jitter = np.diff(baseline.residual_mpa[baseline.good]) if windows > 1 else np.zeros((1, 1))
     noise = np.median(rms(jitter)) ** 2 / (2 * windows) + (_REPEATABILITY * unit_mpa) ** 2
@@ -33,8 +37,10 @@ def apply_baseline(ring: Ring, baseline: Ring) -> Questions | None:
 
     trials = []
     for mixture in _MIXTURES:
-        prior = np.repeat(np.array(mixture, dtype=float), gauges)
+        prior = np.outer(mixture, np.where(odd, 100.0, 1.0)).ravel()
         prior *= signal / max(np.sum(then**2 * prior), 1e-100)
+        if np.median(prior.reshape(3, gauges)[:2].sum(axis=0)) > _MOST_GAIN_ERROR**2:
+            continue  # the baseline's load is too light to show such errors
         gain = np.linalg.solve((then * prior) @ then.T + noise * np.eye(seen.size), then * prior).T
         trials.append((_misfit(ring, found - now @ gain @ seen, unit_mpa), prior, gain))
     misfit, prior, gain = min(trials, key=lambda trial: trial[0])
@@ -42,7 +48,7 @@ def apply_baseline(ring: Ring, baseline: Ring) -> Questions | None:
         return None
 
     errors = (gain @ seen).reshape(3, gauges, 1)
-    corrected = ring.stress_mpa - (errors * _carriers(ring, unit_mpa)).sum(axis=0)
+    corrected = ring.stress_mpa - (errors * _carriers(ring, odd, unit_mpa)).sum(axis=0)
     doubt = np.diag(prior) - gain @ (then * prior)
     left = np.sum((now @ doubt) * now, axis=1).reshape(-1, gauges).sum(axis=0)
     left_mpa = np.sqrt(np.maximum(left, 0)) / np.maximum(np.diag(_residual_maker(ring)), 0.1)
@@ -51,23 +57,24 @@ def apply_baseline(ring: Ring, baseline: Ring) -> Questions | None:
     return Questions(replace(ring, stress_mpa=corrected), least)
 
 
-def _carriers(ring: Ring, unit_mpa: float) -> Floats:
+def _carriers(ring: Ring, odd: Bools, unit_mpa: float) -> Floats:
     """What each kind of error multiplies, shape (3, gauges, windows)."""
-    return np.array(np.broadcast_arrays(ring.fitted_mpa, ring.load_mpa, unit_mpa))
+    plain = replace(ring, good=ring.good & ~odd)
+    return np.array(np.broadcast_arrays(plain.fitted_mpa, plain.load_mpa, unit_mpa))
 
 
 def _residual_maker(ring: Ring) -> Floats:
     return (np.eye(ring.good.size) - ring.terms @ ring.fitter) * ring.good[:, None]
 
 
-def _summary(ring: Ring, unit_mpa: float) -> tuple[Floats, Floats]:
+def _summary(ring: Ring, odd: Bools, unit_mpa: float) -> tuple[Floats, Floats]:
     """The residuals under the record's few distinct loads, and the matrix from errors to them."""
     steady = np.full(ring.time_s.size, rms(ring.load_mpa) + 1e-12)
     _, sizes, patterns = np.linalg.svd(
         np.vstack([steady, ring.coefficients[1:3]]), full_matrices=False
     )
     weights = patterns[sizes > 0.03 * sizes[0]].T / np.sqrt(ring.time_s.size)
-    carried, maker = _carriers(ring, unit_mpa) @ weights, _residual_maker(ring)
+    carried, maker = _carriers(ring, odd, unit_mpa) @ weights, _residual_maker(ring)
     design = np.einsum("ij,ejk->kiej", maker, carried).reshape(-1, 3 * ring.good.size)
     return design, (maker @ ring.stress_mpa @ weights).T.ravel()
 

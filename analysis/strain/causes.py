@@ -11,7 +11,7 @@ from analysis.strain.result import Support
 from analysis.strain.search import Questions
 from analysis.strain.traces import GaugeFault
 
-_CLEAR = 0.002  # the p-value that confirms one explanation of a gauge already found odd
+_CLEAR = 0.005  # the p-value that confirms one explanation of a gauge already found odd
 _NEUTRAL = 0.06  # within this share of the amplitude, the sign of the local stress is in doubt
 _MOST_EXCESS = 4.0  # times the ring's highest stress
 

@@ -134,7 +134,7 @@ def split_into_windows(traces: Traces, angles_deg: Floats, good: Bools) -> Ring:
         counts = np.diff(starts, append=blocks.shape[1])
         time_s, stress = (np.add.reduceat(x, starts, -1) / counts for x in (finest.time_s, blocks))
         ring = Ring(time_s, stress, angles_deg, good)
-        if np.mean(ring.load_mpa**2) >= 0.8 * load_power:
+        if np.mean(ring.load_mpa**2) >= 0.93 * load_power:
             return ring
         size //= 2
     return finest

@@ -14,7 +14,7 @@ from analysis.strain.curve import TERMS, Ring
 
 LEAST_FREEDOM = 7
 _GAIN_SHARE = 0.85
-_GAIN_LOG_ODDS = -1.0
+_GAIN_LOG_ODDS = -2.0  # before the gauges are seen; lower finds more cracks, and more false ones
 _RESOLUTION = 1e-3  # of the amplitude; it keeps the test finite on noise-free data
 
 

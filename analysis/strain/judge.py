@@ -21,6 +21,7 @@ MOST_REACH = 0.6
 """A gauge at which a crack must add more than this share of the amplitude to show is blind."""
 
 _LEAST_LOAD_MPA = 0.5
+_CLEARLY_LOW = 0.2  # of the p-value that makes a gauge odd; a low gauge is no danger
 _TWIN = 0.7  # a lone neighbour with this much of a crack's excess is reported beside it
 
 
@@ -56,16 +57,18 @@ def judge(questions: Questions) -> Judgement:
         return Judgement(whole, unknown, (), {}, obstacle)
 
     odd = np.flatnonzero(readable & ~questions.ring.good).tolist()
+    surprise = questions.surprise
     questions = set_flanks_aside(questions, odd)
     ring = questions.ring
     causes = {gauge: explain(questions, gauge) for gauge in odd}
     cracks = _cracks(ring, {g: cause for g, cause in causes.items() if isinstance(cause, Excess)})
     # A crack also relieves the metal beside it, so a low neighbour is no fault of its gauge.
     beside = neighbours(ring.angles_deg)[[crack.segment - 1 for crack in cracks]].any(axis=0)
+    excused = beside | (surprise > _CLEARLY_LOW)
     faults = {
         gauge: cause
         for gauge, cause in causes.items()
-        if isinstance(cause, GaugeFault) and not (cause is GaugeFault.LOW and beside[gauge])
+        if isinstance(cause, GaugeFault) and not (cause is GaugeFault.LOW and excused[gauge])
     }
     believed = readable & ~np.isin(np.arange(readable.size), list(faults))
     if obstacle := too_few(int(believed.sum()), believed.size):

@@ -13,11 +13,11 @@ FEWEST_GAUGES = 8
 LEAST_EXCESS = 0.05
 """Sound gauges differ by a few per cent of the amplitude, so less than this is never a crack."""
 
-_RING_CHANCE = 0.008  # that one question finds an odd gauge, high or low, on a sound ring
+_RING_CHANCE = 0.01  # that one question finds an odd gauge, high or low, on a sound ring
 _MASKED_PENALTY = 8.0
 _FEWEST_FOR_FLANKS = 12
 _LEAST_FLANK = 0.2  # this and the next are shares of the odd gauge's excess
-_USUAL_SPILL = 0.4
+_SPILLS = (0.35, 0.7)
 _LEAST_OFFSET = 0.1  # this and the next are shares of the RMS load
 _LEAST_WANDER = 0.02
 
@@ -70,10 +70,10 @@ class Questions:
         beside = neighbours(ring.angles_deg)
         for weights, answer, valid in self._by_load:
             chances.append(np.where(valid, self._if_large(answer, self.least), 1.0))
-            if ring.good.sum() >= _FEWEST_FOR_FLANKS:
-                # A crack that also raises its neighbours would drag the curve up with it.
-                answer = self._ask(weights, spill=_USUAL_SPILL * beside)
-                chances.append(np.where(valid, self._if_large(answer, 2 * self.least), 1.0))
+            # A crack that also raises its neighbours would drag the curve up with it.
+            for spill in _SPILLS if ring.good.sum() >= _FEWEST_FOR_FLANKS else ():
+                answer = self._ask(weights, spill=spill * beside)
+                chances.append(np.where(valid, self._if_large(answer, 2.5 * self.least), 1.0))
         return np.min(chances, axis=0) / self.chance
 
     @cached_property
@@ -100,7 +100,8 @@ class Questions:
         answer = self._ask(course / np.maximum(size * ring.time_s.size, 1e-100)[:, None], load_mpa)
         # Noise agrees with itself too, so the gauge must also be more restless than its peers.
         usual_mpa = np.quantile(np.abs(answer.excess_mpa[ring.good]), 0.25)
-        restless = answer.excess_mpa > max(4 * usual_mpa, _LEAST_WANDER * load_mpa)
+        least = np.maximum(_LEAST_WANDER, self.least / 2)
+        restless = answer.excess_mpa > np.maximum(4 * usual_mpa, least * load_mpa)
         return np.where(restless, 4 * answer.chance, 1.0)
 
     @staticmethod

@@ -58,12 +58,12 @@ class Traces:
 class _Gauge:
     block_mpa: Floats
     filtered_mpa: Floats
-    off_scale: float  # this and the next three are shares of the samples
+    off_scale: float  # this and the next four are shares of the samples
     railed: float
     reversals: float
     stuck: float
+    clipped: float
     longest_run: int
-    stuck_at_extreme: bool
 
 
 def filter_gauges(
@@ -128,7 +128,6 @@ def _condense(signal: Floats, block: int, half_span: int, rail_mpa: float | None
     steps = np.diff(kept)
     ends = np.append(np.flatnonzero(steps), kept.size - 1)
     runs = np.diff(ends, prepend=-1)
-    held = kept[ends[runs.argmax()]] if kept.size else np.nan
     return _Gauge(
         block_mpa=block_mpa,
         filtered_mpa=np.where(np.isnan(block_mpa), np.nan, filtered),
@@ -137,8 +136,17 @@ def _condense(signal: Floats, block: int, half_span: int, rail_mpa: float | None
         reversals=float(np.count_nonzero(steps[1:] * steps[:-1] < 0) / max(kept.size, 1)),
         stuck=float(runs[runs >= _SHORTEST_STUCK_RUN].sum() / max(kept.size, 1)),
         longest_run=int(runs.max()),
-        stuck_at_extreme=bool(kept.size and held and abs(held) == np.abs(kept).max()),
+        clipped=_clipped_share(kept, steps),
     )
+
+
+def _clipped_share(samples: Floats, steps: Floats) -> float:
+    """Share of samples at the largest magnitude; 0 for a signal of only a few levels."""
+    moves = np.abs(steps[steps != 0])
+    if not moves.size or np.ptp(samples) < 5 * moves.min():
+        return 0.0
+    size = np.abs(samples)
+    return float(np.mean(size == size.max()))
 
 
 def _signal_faults(gauges: list[_Gauge], missing: Bools) -> dict[int, GaugeFault]:
@@ -148,6 +156,7 @@ def _signal_faults(gauges: list[_Gauge], missing: Bools) -> dict[int, GaugeFault
     own_missing = (missing & ~shared_gap).sum(axis=1) / max(np.count_nonzero(~shared_gap), 1)
     ring_is_noisy = np.quantile([gauge.reversals for gauge in gauges], 0.75) > 0.1
     usual_run = np.quantile([g.longest_run for g in gauges if g.longest_run] or [0], 0.25)
+    usual_clipped = np.median([gauge.clipped for gauge in gauges])
     faults = {}
     for row, gauge in enumerate(gauges):
         stuck = gauge.stuck > HEAVY_CLIPPING and gauge.longest_run > 10 * usual_run
@@ -155,7 +164,8 @@ def _signal_faults(gauges: list[_Gauge], missing: Bools) -> dict[int, GaugeFault
             faults[row] = GaugeFault.OPEN if gauge.off_scale else GaugeFault.SATURATED
         elif own_missing[row] > _MOST_MISSING or not present[row]:
             faults[row] = GaugeFault.OPEN
-        elif stuck and ring_is_noisy:
-            clips = gauge.stuck_at_extreme and gauge.stuck < 1
-            faults[row] = GaugeFault.SATURATED if clips else GaugeFault.DEAD
+        elif ring_is_noisy and gauge.clipped > max(HEAVY_CLIPPING, 10 * usual_clipped):
+            faults[row] = GaugeFault.SATURATED
+        elif ring_is_noisy and stuck:
+            faults[row] = GaugeFault.DEAD
     return faults

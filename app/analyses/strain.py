@@ -8,6 +8,7 @@ import numpy as np
 
 from acquisition.capture import Capture, Channel
 from analysis.arrays import Floats
+from analysis.curve import Curve
 from analysis.errors import InputError
 from analysis.progress import Progress, share
 from analysis.strain import Material, RingAssessment, assess_ring
@@ -109,7 +110,8 @@ def _run(capture: Capture, setup: Setup, progress: Progress) -> Outcome:
     if not all(gauge.info.unit for gauge in gauges):
         notes += ("No unit was given, so the values were read as microstrain.",)
     finding = finding.with_evidence(*angle_notes, *notes)
-    return Outcome(finding, data, result, _metrics(result), start_s, f"{len(gauges)} gauges", "MPa")
+    channel, metrics = f"{len(gauges)} gauges", _metrics(result)
+    return Outcome(finding, data, result, metrics, start_s, channel, "MPa", _curves(result))
 
 
 def _angles(
@@ -173,6 +175,17 @@ def _metrics(result: RingAssessment) -> tuple[Metric, ...]:
         Metric("crack_excess", "Crack's excess stress", "%", *excess),
         Metric("ring_load", "Ring's bending stress", "MPa", result.curves.peak_load_mpa),
     )
+
+
+def _curves(result: RingAssessment) -> tuple[Curve, ...]:
+    """Excess as a share of the load, so that inspections under different loads compare."""
+    if result.verdict == "undecided" or (curves := result.curves) is None:
+        return ()
+    excess = 100 * curves.excess_mpa[:, curves.at_peak].mean(axis=1) / curves.peak_load_mpa
+    judged = np.flatnonzero(np.isfinite(result.reach))
+    rows = judged[np.argsort(result.angles_deg[judged] % 360)]
+    labels = ("Excess stress round the ring", "Angle (°)", "Excess (% of the bending stress)")
+    return (Curve(*labels, result.angles_deg[rows] % 360, excess[rows]),)
 
 
 ENTRY = Analysis(

@@ -120,9 +120,9 @@ class ExcessPlot(Plot):
             "Load: bending stress (MPa)",
             "Excess (MPa)",
             "How far each gauge lies beyond the load curve, window by window. A crack's excess "
-            "grows in proportion to the load, and an offset's (crosses) stays level. Others are the "
-            "highest and lowest of the sound gauges. The dashed lines part "
-            "the grades of severity. The excess is not a crack depth.",
+            "grows in proportion to the load, and an offset's (crosses) stays level. Others are "
+            "the highest and lowest of the sound gauges. The dashed lines part the grades of "
+            "severity. The excess is not a crack depth.",
         )
 
     def show_excess(self, result: RingAssessment) -> None:
