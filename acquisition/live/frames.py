@@ -142,15 +142,20 @@ def latest_spectrum(buffer: Buffer, view: View) -> Spectrum | None:
     return spectrum(signal, rate_hz=rate_hz, segment=segment) if signal.size >= segment else None
 
 
-def latest_health(buffer: Buffer, flags: Collection[tuple[str, str]] = ()) -> dict[str, Health]:
-    """Each channel's levels and condition now. `flags` is what the device reported."""
+def latest_health(
+    buffer: Buffer, flags: Collection[tuple[str, str]] = (), *, stalled: bool = False
+) -> dict[str, Health]:
+    """Each channel's levels and condition now.
+
+    `flags` is what the device reported, and `stalled` says that the whole source has gone quiet.
+    """
     found, now_s = {}, buffer.stop_s
     for history in buffer.histories:
         end_s, rate_hz = history.time_s(history.stop), history.stream.rate_hz
         period_s = end_s - history.time_s(history.stop - 1)
         length_s = max(_HEALTH_S, (_HEALTH_SAMPLES if rate_hz else 2) * period_s)
         values = timed_values(history, end_s - length_s, end_s)[1]
-        silent = now_s - end_s > 2 * max(LAG_S, period_s)
+        silent = stalled or now_s - end_s > 2 * max(LAG_S, period_s)
         for info, signal in zip(history.stream.channels, values, strict=True):
             health = channel_health(
                 signal,

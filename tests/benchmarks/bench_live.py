@@ -83,6 +83,7 @@ def measure(seconds, sensors):
         window.start_source(SimulatedSource(scenario))
         live = window.live
         run_until(lambda: live.monitor or live.fault.isVisible())
+        run_until(window.session.analysing)  # the head start is over
         live.recordings.record.trigger()
         recording = live.recordings.current
         figures = _watch(window, seconds)

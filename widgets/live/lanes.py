@@ -20,6 +20,7 @@ class Lane:
     channels: dict[int, ChannelInfo] = field(default_factory=dict)  # by row in the stream
     low: float = -1.0
     high: float = 1.0
+    fitted: bool = False
 
     def row_of(self, name: str) -> int | None:
         return next((row for row, info in self.channels.items() if info.name == name), None)
@@ -28,12 +29,13 @@ class Lane:
         """Take in both values. The axis stays put while they fill a fair part of it."""
         if not math.isfinite(most - least):
             return
-        inside = self.low <= least and most <= self.high
+        inside = self.fitted and self.low <= least and most <= self.high
         if inside and most - least >= 0.4 * (self.high - self.low):
             return
         if least < 0 < most and 0.5 < -least / most < 2:
             least, most = min(least, -most), max(most, -least)
         step = round_up(max(most - least, 1e-4 * abs(most)) / 12 or 1.0)
+        self.fitted = True
         self.low = step * math.floor(least / step - 0.25)
         self.high = step * math.ceil(most / step + 0.25)
 

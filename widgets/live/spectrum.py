@@ -55,7 +55,8 @@ class LiveSpectrum(SpectrumPlot):
             return
         values = self._traces[0][0].all_data()[1][2:]  # the mean was taken out of the first lines
         most = float(values.max())
-        least = max(float(values.min()), most - 100) if self.db.isChecked() else 0.0
+        depth_db = min(max(most - float(values.min()), 35), 100)
+        least = most - depth_db if self.db.isChecked() else 0.0
         self._axis.fit(least, most)
         wanted = (self._axis.low if self.db.isChecked() else 0.0), self._axis.high
         if not all(map(math.isclose, wanted, self.item.viewRange()[1])):

@@ -14,6 +14,7 @@ from acquisition.capture import Kind
 from acquisition.live.buffer import Buffer
 from acquisition.live.frames import FrameMaker, View, latest_health, latest_spectrum
 from acquisition.live.monitor import Monitor
+from app.gui.live.status import stalled
 from widgets.live.controls import button_for, command, show_state
 from widgets.live.lanes import round_up
 from widgets.live.meters import Meters
@@ -148,9 +149,9 @@ class Display(QSplitter):
                 unit = buffer.info(view.channel).unit
                 work[turn] = lambda: (latest_spectrum(buffer, view), view.channel, unit)
             # Health is watched on the newest samples, also behind a frozen or hidden picture.
-            if turn == "health" and self._changed(turn, live.histories):
-                flags = self._monitor.flags()
-                work[turn] = lambda: (latest_health(live, flags), live.stop_s)
+            flags, dead = self._monitor.flags(), stalled(self._monitor)
+            if turn == "health" and self._changed(turn, (live.histories, dead)):
+                work[turn] = lambda: (latest_health(live, flags, stalled=dead), live.stop_s)
         if work:
             self._pending = self._thread.submit(lambda: {k: make() for k, make in work.items()})
             self._pending.add_done_callback(self._made.emit)

@@ -57,7 +57,9 @@ class Recordings(RecordBar):
         self.current: Recording | None = None
         self.last_path: Path | None = None
         self.saved, self.failed = Banner("✓ Saved", "green"), Banner("■ Not recording", "red")
-        self.open_last = command(self.saved, "Open the last recording", "O", self._open_last)
+        self.open_last = command(
+            self.saved, "Open the last recording", "Ctrl+Shift+O", self._open_last
+        )
         self.saved.add(button_for(self.open_last, "Open"))
         self.pressed.connect(self.toggle)
         self.folder_wanted.connect(self._choose_folder)

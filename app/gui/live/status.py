@@ -7,6 +7,12 @@ from widgets.live.transport import clock
 _STALLED_S = 3.0
 
 
+def stalled(monitor: Monitor) -> bool:
+    """Whether samples should be coming and are not."""
+    due = not monitor.ended and not isinstance(monitor.source, ReplaySource)
+    return monitor.error is not None or (due and monitor.silent_s > _STALLED_S)
+
+
 def source_state(monitor: Monitor) -> tuple[str, str]:
     """A symbol with a word, and the role of its label."""
     source = monitor.source
@@ -18,7 +24,7 @@ def source_state(monitor: Monitor) -> tuple[str, str]:
     elapsed = clock(monitor.buffer().stop_s)
     if monitor.ended:
         return f"■ Stopped at {elapsed}", "heading"
-    if monitor.silent_s > _STALLED_S:
+    if stalled(monitor):
         return f"▲ No samples for {clock(monitor.silent_s)}", "error"
     return f"▶ Running {elapsed}", "heading"
 

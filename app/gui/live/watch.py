@@ -5,9 +5,9 @@ import time
 from PySide6.QtWidgets import QWidget
 
 from acquisition.capture import Kind
+from acquisition.live import ReplaySource, SimulatedSource
 from acquisition.live.buffer import Buffer
 from acquisition.live.monitor import Monitor, longest_buffer_s
-from acquisition.live.replay import ReplaySource
 from acquisition.source import Layout
 from app.analyses.entry import Setup
 from app.analyses.inputs import MOST_SAMPLES
@@ -106,6 +106,8 @@ class Watch(QWidget):
         source = self._monitor.source
         seeking = isinstance(source, ReplaySource) and source.seeking
         enough = buffer.stop_s - buffer.start_s >= min(_EVERY_S, self.seconds)
+        if isinstance(source, SimulatedSource):  # not on a fragment of its head start
+            enough &= buffer.stop_s >= 0.999 * (source.head_start_s or 0.0)
         rested = time.monotonic() >= self._due_at and not self._session.analysing()
         return enough and rested and not seeking
 

@@ -1,7 +1,5 @@
 """Puts the Live workspace together, and starts and stops its source."""
 
-from functools import partial
-
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import QMenu, QStackedWidget, QWidget
@@ -11,7 +9,7 @@ from acquisition.live.monitor import Monitor, longest_buffer_s
 from acquisition.source import Source
 from app.gui.live.alarm import Alarm
 from app.gui.live.display import Display
-from app.gui.live.opening import LEAST_KEPT_S, started
+from app.gui.live.opening import LEAST_KEPT_S, Opener
 from app.gui.live.playback import Playback
 from app.gui.live.recordings import Recordings
 from app.gui.live.status import loss_state, source_state
@@ -32,7 +30,6 @@ from widgets.parts import (
     tool,
 )
 
-_JOB = "live"
 _TICK_MS = 100
 _LOSS = (
     "An overrun is a loss of samples because the computer fell behind the device. It is drawn and "
@@ -47,8 +44,8 @@ class LiveWorkspace(QWidget):
         super().__init__()
         self.session = session
         self.monitor: Monitor | None = None
-        self._source: Source | None = None  # the one last asked for
-        self._opening = self._fault_told = False
+        self._opener = Opener(session.jobs, self)
+        self._fault_told = False
         self.display = Display()
         self.watch, self.alarm = Watch(session, self.display), Alarm(session)
         self.recordings, self.playback = Recordings(session), Playback(self.display, self.watch)
@@ -62,12 +59,9 @@ class LiveWorkspace(QWidget):
 
     def start(self, source: Source) -> None:
         """Open `source` in the background and show it, in place of any other."""
-        if not self.stop():
-            return
-        self._source, self._opening = source, True
-        title = "Starting the replay" if isinstance(source, ReplaySource) else "Starting the source"
-        self.session.jobs.submit(_JOB, title, partial(started, source), self._attach, self._failed)
-        self._show_idle()
+        if self.stop():
+            self._opener.open(source)
+            self._show_idle()
 
     def replay(self) -> None:
         """Play the open capture from its start."""
@@ -98,7 +92,7 @@ class LiveWorkspace(QWidget):
         return confirm(self, question, "Stop recording")
 
     def _release(self) -> None:
-        self.session.jobs.cancel(_JOB)
+        self._opener.cancel()
         self._timer.stop()
         if self.monitor:
             self.monitor.close()
@@ -110,7 +104,7 @@ class LiveWorkspace(QWidget):
         self._show_idle()
 
     def _attach(self, monitor: Monitor) -> None:
-        self._opening = self._fault_told = False
+        self._fault_told = False
         if not isinstance(monitor.source, ReplaySource):
             self.session.begin_live(monitor.layout)
         self.monitor = monitor
@@ -132,13 +126,6 @@ class LiveWorkspace(QWidget):
         self.fault.say(message)
         if not self.isVisible():
             self.session.complain(message)
-
-    def _jobs_changed(self) -> None:
-        if self._opening and self._source and not self.session.jobs.busy(_JOB):
-            # Cancelled or failed. The job may have started the source just before it heard.
-            self._opening = False
-            self._source.close()
-            self._show_idle()
 
     def _tick(self) -> None:
         if (monitor := self.monitor) is None:
@@ -179,10 +166,10 @@ class LiveWorkspace(QWidget):
             self._tick()
 
     def _retry(self) -> None:
-        if isinstance(self._source, ReplaySource):
+        if isinstance(self._opener.source, ReplaySource):
             self.replay()
-        elif self._source:
-            self.start(self._source)
+        elif self._opener.source:
+            self.start(self._opener.source)
 
     def _mark(self, text: str) -> None:
         if self.monitor:
@@ -198,15 +185,15 @@ class LiveWorkspace(QWidget):
         text = "Connect a rig or start the simulator, on the left. Or open a capture and replay it."
         if opened:
             text = f"Replay {opened.name} to watch it as if it were live, or connect a rig."
-        self._hint.setText("Starting…" if self._opening else text)
-        self.replay_button.setVisible(opened is not None and not self._opening)
+        self._hint.setText("Starting…" if self._opener.busy else text)
+        self.replay_button.setVisible(opened is not None and not self._opener.busy)
         if self.monitor is None:
             self._pages.setCurrentIndex(0)
 
     def _lay_out(self) -> None:
         self.state, self.losses = label(role="heading"), label(tooltip=_LOSS)
         self._name, self._simulated = ShortLabel(role="muted"), label("SIMULATED", "badge")
-        self.halt = command(self.display, "Stop or start the source", "S", self._halt)
+        self.halt = command(self.display, "Stop or start the source", "Ctrl+Shift+S", self._halt)
         self.fault.add(tool("Try again", self._retry))
         self._frozen = label("‖ The picture is frozen", "warning")
         about = self.state, self._simulated, self._frozen, (self._name, 1), self.losses
@@ -247,4 +234,6 @@ class LiveWorkspace(QWidget):
         self.annotations.marked.connect(self._mark)
         self.annotations.noted.connect(self._note)
         self.session.source_changed.connect(self._release)
-        self.session.jobs.changed.connect(self._jobs_changed)
+        self._opener.started.connect(self._attach)
+        self._opener.failed.connect(self._failed)
+        self._opener.gave_up.connect(self._show_idle)
