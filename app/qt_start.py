@@ -49,6 +49,7 @@ def _advice(libraries: dict[str, str]) -> str:
 def start_qt(*, on_screen: bool) -> tuple["QApplication", str]:
     """The application, and why it has no screen ("" if it has one, or none was asked for)."""
     try:
+        from PySide6.QtCore import qInstallMessageHandler
         from PySide6.QtWidgets import QApplication
     except ImportError as error:
         raise InputError(f"Qt does not load ({error}). {_advice(_CORE | _X11)}".strip()) from error
@@ -58,9 +59,15 @@ def start_qt(*, on_screen: bool) -> tuple["QApplication", str]:
         platform, why = _platform(on_screen)
         application = QApplication(["pitchscope", *(["-platform", platform] if platform else [])])
         application.setApplicationName("Pitchscope")
+        qInstallMessageHandler(_qt_message)
     if on_screen and not why and application.platformName() in ("offscreen", "minimal"):
         why = "Qt reaches no display. Check DISPLAY and QT_QPA_PLATFORM."
     return application, why
+
+
+def _qt_message(kind: object, context: object, message: str) -> None:
+    if not message.startswith("This plugin does not support"):  # said of no screen, and harmless
+        print(message, file=sys.stderr)
 
 
 def _platform(on_screen: bool) -> tuple[str, str]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import QFrame, QTextBrowser, QToolButton
 
-from analysis.finding import Finding
+from analysis.finding import Finding, State
 from widgets import theme
 from widgets.parts import column, label, row, tip, tool
 
@@ -21,8 +21,14 @@ class Shown:
     finding: Finding | None
 
 
+def _stated(finding: Finding) -> str:
+    _, word, role = theme.STATES[finding.state]
+    state = f'<b style="color: {theme.colour(role).name()}">{word.upper()}</b>'
+    return f"{state}&nbsp; {html.escape(finding.sentence)}"
+
+
 class FindingsPanel(QFrame):
-    """A chip for each analysis, and the sentence and evidence of the one in front."""
+    """A chip for each analysis, the finding in front with its evidence, and any other fault."""
 
     chosen = Signal(str)
 
@@ -67,9 +73,12 @@ class FindingsPanel(QFrame):
         for each in self._shown:
             self._draw_chip(self.chips[each.key], each)
         front = next((each.finding for each in self._shown if each.key == self._front), None)
-        if self._drawn != (front, self._idle, theme.current()):
-            self._drawn = (front, self._idle, theme.current())
-            self._draw_text(front)
+        urgent = (State.FAULT, State.CHECK)
+        others = [e.finding for e in self._shown if e.finding and e.finding is not front]
+        others = [finding for finding in others if finding.state in urgent]
+        if self._drawn != (front, others, self._idle, theme.current()):
+            self._drawn = (front, others, self._idle, theme.current())
+            self._draw_text(front, others)
 
     def _add_chip(self, key: str) -> QToolButton:
         chip = tool("", lambda: self.chosen.emit(key), toggle=True)
@@ -86,18 +95,15 @@ class FindingsPanel(QFrame):
         if chip.styleSheet() != style:
             chip.setStyleSheet(style)
 
-    def _draw_text(self, finding: Finding | None) -> None:
+    def _draw_text(self, finding: Finding | None, others: list[Finding]) -> None:
         size = f"font-size: {self.font().pointSizeF() + 2:g}pt"
         if finding is None:
             style = f"{size}; color: {theme.colour('muted').name()}"
             self.sentence.setHtml(f'<span style="{style}">{html.escape(self._idle)}</span>')
             self.evidence.clear()
             return
-        _, word, role = theme.STATES[finding.state]
-        self.sentence.setHtml(
-            f'<span style="{size}"><b style="color: {theme.colour(role).name()}">{word.upper()}'
-            f"</b>&nbsp; {html.escape(finding.sentence)}</span>"
-        )
+        lead = f'<span style="{size}">{_stated(finding)}</span>'
+        self.sentence.setHtml("<br>".join([lead, *map(_stated, others)]))
         scrolled = self.evidence.verticalScrollBar().value()
         lines = (f"<tr><td>•&nbsp;</td><td>{html.escape(x)}</td></tr>" for x in finding.evidence)
         self.evidence.setHtml(f'<table cellspacing="0">{"".join(lines)}</table>')

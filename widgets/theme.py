@@ -69,6 +69,8 @@ QPushButton:disabled, QToolButton:disabled, QPushButton[role="primary"]:disabled
 QLineEdit { background: $field; border: 1px solid $border; border-radius: 3px; padding: 2px; }
 QLineEdit:focus { border-color: $accent; }
 QLineEdit[role="error"] { border: 2px dashed $red; }
+QCheckBox::indicator:unchecked, QTableView::indicator:unchecked { width: 12px; height: 12px;
+    background: $field; border: 1px solid $grey; border-radius: 2px; }
 QTabWidget::pane { border: 0; }
 QTabBar { qproperty-drawBase: 0; }
 QTabBar::tab { color: $muted; padding: 4px 12px; border-bottom: 2px solid transparent; }

@@ -1,12 +1,15 @@
 """The background thread pool, with progress, cancelling, and no stale results."""
 
+import os
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QThread, Signal
 
 from analysis.progress import Cancelled, Progress
 from app.log import explain
@@ -37,6 +40,15 @@ class Job:
         self.fraction, self.step = fraction, step
 
 
+def _give_way() -> None:
+    """Lower this thread's priority, so that reading and drawing come first on a busy machine."""
+    if sys.platform == "linux":  # which ignores Qt's thread priorities
+        with suppress(OSError):
+            os.nice(10)
+    else:
+        QThread.currentThread().setPriority(QThread.Priority.LowPriority)
+
+
 class JobPool(QObject):
     """Runs one job per key at a time, so the results of a key arrive in the order asked."""
 
@@ -47,7 +59,7 @@ class JobPool(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         # One more than the cores, so that a file still opens while long jobs fill them.
-        self._threads = ThreadPoolExecutor(max(cores(), 2) + 1, "pitchscope-job")
+        self._threads = ThreadPoolExecutor(max(cores(), 2) + 1, "pitchscope-job", _give_way)
         self._running: dict[str, Job] = {}
         self._waiting: dict[str, _Request] = {}
         self._closed = False

@@ -171,7 +171,7 @@ class MainWindow(QMainWindow):
         middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         middle.addWidget(self.findings)
         middle.addWidget(holding(column(self.notice, (self.workspaces, 1), spacing=2)))
-        middle.setSizes([96, 620])
+        middle.setSizes([100, 616])
         across = QSplitter()
         across.addWidget(self.sidebar)
         across.addWidget(middle)

@@ -8,6 +8,7 @@ from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter, QTextDocument
 
 from acquisition.writing import whole_file
+from app.analyses.running import SIMULATED
 from app.analyses.table import ANALYSES
 from app.paths import RESOURCES
 from app.reports.content import Content
@@ -41,6 +42,7 @@ def _html(content: Content, pictures: list[tuple[str, bytes]], paper: bool) -> s
         name=inspection.capture.name,
         taken=f"{dated} {inspection.taken_at:%Y-%m-%d %H:%M}",
         simulated=about.simulated,
+        simulated_line=SIMULATED,
         finding=inspection.finding,
         findings=sorted(findings, key=lambda each: each[1].state.rank),
         notes=about.notes.splitlines() + markers,

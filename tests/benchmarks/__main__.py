@@ -5,6 +5,8 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+from app.threads import limit_library_threads
+
 NAMES = sorted(
     path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py")
 )
@@ -18,6 +20,7 @@ def main():
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(NAMES):
         parser.error(f"no benchmark named {', '.join(unknown)}")
+    limit_library_threads()  # as the application does
     sys.stdout.reconfigure(encoding="utf-8")
     for part in [arguments.only] if arguments.only else ["accuracy", "speed"]:
         print(f"\n## {part.capitalize()}\n\n| What | Ours | Beside | Ratio | Target | |")
