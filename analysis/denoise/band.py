@@ -34,8 +34,8 @@ def informative_band(
     if not widths:
         return 0.0, rate_hz / 2
     parts, powers = np.array_split(signal, signal.size // _STEADY), []
-    for part in parts:
-        progress(len(powers) / len(parts), "Choosing the band")
+    for number, part in enumerate(parts):
+        progress(number / len(parts), "Choosing the band")
         # A tone inside the impact's band would hide that band, so tones go first.
         powers.append(_short_time_power(linear_errors(part, 96)[0]))
     power, block = np.hstack(powers), max(round(_BACKGROUND_S * rate_hz / _BINS), 8)

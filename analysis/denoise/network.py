@@ -72,7 +72,7 @@ def loss_and_gradient(
 
     d_error = 2 * share * limited
     d_readout[:] = d_error @ states[-1]
-    d_state = d_error[:, None] @ readout[None, :]
+    d_state: Reals = d_error[:, None] @ readout[None, :]
     for block, dilation in reversed(list(enumerate(network.dilations))):
         count = len(d_state)
         d_sum = activations[block]
@@ -105,7 +105,8 @@ def _stem_input(samples: Reals) -> Reals:
 def _forward(network: Network, samples: Reals) -> tuple[list[Reals], list[Reals]]:
     """The state before and after each block, and what each block added to it."""
     stem, kernels, biases, _ = _layers(network.weights, len(network.dilations))
-    states, activations = [_stem_input(samples) @ stem], []
+    states: list[Reals] = [_stem_input(samples) @ stem]
+    activations = []
     for kernel, bias, dilation in zip(kernels, biases, network.dilations, strict=True):
         state = states[-1]
         count = len(state) - (TAPS - 1) * dilation

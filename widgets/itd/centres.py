@@ -30,11 +30,7 @@ class CentresPlot(Plot):
             x, y = points[:: 1 + len(points) // _MOST_POINTS, :2].T
             colour, symbol = SERIES[number % len(SERIES)], _SYMBOLS[number % len(_SYMBOLS)]
             self.points(x, y, colour, name=name, symbol=symbol, size=6, hollow=True)
-        heights = model.windows[:, 1]
         if centres_hz is not None:
             x, y = centres_hz[:, :2].T
             self.points(x, y, "text", name="this capture", symbol="x", size=8)
-            heights = np.r_[heights, y]
-        self.legend.setColumnCount(3)
-        room = np.ptp(heights) or 1.0
-        self.set_home(y=(heights.min() - 0.06 * room, heights.max() + 0.5 * room))  # for the legend
+        self.fit()

@@ -90,8 +90,7 @@ class RotationsView(ResultView):
             name = f"c{i + 1}: {in_hertz(result.centres_hz[i])} Hz, {result.shares[i]:.0%}"
             plot.curve(spectrum.frequency_hz, levels_db[i], SERIES[i], name=name)
             plot.line(result.centres_hz[i], SERIES[i], text=f"c{i + 1}", text_at=0.04 + 0.06 * i)
-        plot.legend.setColumnCount(2)
         plot.readout.setText("centre, share of power")
         plot.set_labels(y=f"Amplitude (dB re 1 {unit or 'unit'})")
         top = levels_db.max()
-        plot.set_home((0, result.rate_hz / 2), (max(levels_db.min(), top - 70), top + 22))
+        plot.set_home((0, result.rate_hz / 2), (max(levels_db.min(), top - 70), top + 3))

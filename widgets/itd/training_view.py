@@ -39,7 +39,6 @@ class ConfusionPlot(Plot):
         edges = (-0.5, size - 0.5)
         self.image(shares.T, edges, edges, levels=(0, 100), value_label="Share of windows (%)")
         self.item.invertY()
-        self.legend.hide()
         for true, said in zip(*np.nonzero(windows), strict=True):
             # The colour map is the same in both themes, so the ink follows the cell.
             ink = "black" if shares[true, said] > 55 else "white"
@@ -59,7 +58,8 @@ class TrainingView(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.channel = QLineEdit(placeholderText="first", maximumWidth=110)
+        self.channel = QLineEdit(placeholderText="first")
+        self.channel.setMaximumWidth(110)
         self.channel.setToolTip(tip("The channel to learn from, by name or by position from 1."))
         self.rate = NumberField("from the files")
         self.rate.setMaximumWidth(110)

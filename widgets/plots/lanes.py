@@ -39,7 +39,8 @@ class LanesPlot(Plot):
             self.trace(lane.values + zero, lane.start, lane.step, lane.colour, name=lane.name)
             if lane.note:
                 self._note(lane.note, zero + (1 - zero_at) * height)
-        self.legend.hide()  # the axis names the lanes
+        self.legend.clear()  # the axis names the lanes
+        self.legend.arrange()
         axis = self.item.getAxis("left")
         axis.setTicks([[(zero, lane.name) for lane, zero in zip(lanes, zeros, strict=True)]])
         axis.setWidth(max(self.fontMetrics().horizontalAdvance(lane.name) for lane in lanes) + 30)
