@@ -96,7 +96,7 @@ class FindingsPanel(QFrame):
             chip.setStyleSheet(style)
 
     def _draw_text(self, finding: Finding | None, others: list[Finding]) -> None:
-        size = f"font-size: {self.font().pointSizeF() + 2:g}pt"
+        size = f"font-size: {self.font().pointSizeF() + 1.5:g}pt"
         if finding is None:
             style = f"{size}; color: {theme.colour('muted').name()}"
             self.sentence.setHtml(f'<span style="{style}">{html.escape(self._idle)}</span>')

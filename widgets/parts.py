@@ -193,7 +193,8 @@ class TextTable(QTableWidget):
                 item = QTableWidgetItem(text)
                 item.setToolTip(tip(text))
                 self.setItem(i, j, item)
-        self.resizeColumnsToContents()
+        for j in range(self.columnCount() - 1):  # the last one takes the room that is left
+            self.resizeColumnToContents(j)
 
     def selected_rows(self) -> list[int]:
         return sorted(index.row() for index in self.selectionModel().selectedRows())

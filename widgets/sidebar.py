@@ -36,7 +36,7 @@ def _summary(capture: Capture) -> str:
         parts.append(" and ".join(f"{rate:g}" for rate in rates[:3]) + " Hz")
     if seconds := max((len(channel) / channel.rate_hz for channel in timed), default=0):
         parts.append(f"{seconds:.3g} s" if seconds < 600 else f"{seconds / 60:.0f} min")
-    return ", ".join(parts)
+    return ", ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in parts)
 
 
 class Sidebar(QFrame):
@@ -57,7 +57,7 @@ class Sidebar(QFrame):
         self.warnings = label(role="warning", wrap=True)
         self.channel = _choice("The accelerometer to analyse.")
         self.bearing = _choice("Its geometry gives the fault frequencies and the spall size.")
-        self.edit = tool("New…", tooltip="Describe your own bearing, starting from this one")
+        self.edit = tool("Your own…", tooltip="Describe your own bearing, starting from this one")
         self.rpm = NumberField()
         self.rpm.setToolTip(tip("Nominal speed of the rotating ring. It may be 3 % off."))
         self.angle = _choice("A channel of ring angle in degrees, or a tacho, for a varying speed.")
@@ -128,7 +128,7 @@ class Sidebar(QFrame):
                 self.warnings,
             ),
             "CHANNEL": (self.channel,),
-            "BEARING": (row((self.bearing, 1), self.edit),),
+            "BEARING": (self.bearing, row(None, self.edit)),
             "SPEED": (
                 row((self.rpm, 1), label("rpm", "muted")),
                 row(

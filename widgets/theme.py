@@ -82,6 +82,15 @@ QProgressBar { background: $field; border: 1px solid $border; border-radius: 3px
 QProgressBar::chunk { background: $accent; }
 QHeaderView::section { background: $button; color: $muted; border: 0; padding: 3px 6px;
     border-bottom: 1px solid $border; }
+QScrollBar { background: transparent; border: 0; }
+QScrollBar:vertical { width: 11px; }
+QScrollBar:horizontal { height: 11px; }
+QScrollBar::handle { background: $grey; border-radius: 3px; margin: 2px; }
+QScrollBar::handle:vertical { min-height: 24px; }
+QScrollBar::handle:horizontal { min-width: 24px; }
+QScrollBar::handle:hover { background: $muted; }
+QScrollBar::add-line, QScrollBar::sub-line { width: 0; height: 0; }
+QScrollBar::add-page, QScrollBar::sub-page { background: $window; }
 QSplitter::handle { background: $window; }
 QStatusBar::item { border: 0; }
 """)

@@ -83,6 +83,14 @@ def headline(findings: Iterable[Finding]) -> Finding:
     return min(judged, key=lambda finding: finding.state.rank, default=nothing)
 
 
+def overall(findings: Iterable[Finding]) -> Finding:
+    """The headline, with the sentence of every other fault after its own."""
+    every = list(findings)
+    worst = headline(every)
+    faults = [finding.sentence for finding in every if finding.state is State.FAULT]
+    return Finding(worst.state, " ".join(faults)) if len(faults) > 1 else worst
+
+
 def outcome_data(outcome: Outcome) -> dict[str, Any]:
     """An outcome's JSON object: its own keys, and the finding's."""
     finding = outcome.finding

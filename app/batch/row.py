@@ -6,7 +6,7 @@ from typing import Any
 from analysis.finding import State
 from analysis.progress import Cancelled, Progress, silent
 from app.analyses.entry import Setup
-from app.analyses.running import headline, inspect
+from app.analyses.running import inspect, overall
 from app.inspection import open_as
 from app.log import explain
 from app.plain import plain
@@ -32,7 +32,7 @@ def analyse_file(path: Path, name: str, setup: Setup, progress: Progress = silen
     except Exception as error:
         return failed_row(name, explain(error))
     outcomes = inspect(capture, setup, progress)
-    worst = headline(outcome.finding for outcome in outcomes.values())
+    worst = overall(outcome.finding for outcome in outcomes.values())
     row: Row = {
         "file": name,
         "state": worst.state.value,

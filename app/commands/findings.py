@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 
 from app.analyses.entry import Outcome
-from app.analyses.running import headline, outcome_data
+from app.analyses.running import outcome_data, overall
 from app.analyses.table import ANALYSES
 from app.commands.console import Reply
 
 
 def findings_reply(outcomes: Mapping[str, Outcome]) -> Reply:
     keys = [key for key in ANALYSES if key in outcomes]
-    worst = headline(outcomes[key].finding for key in keys)
+    worst = overall(outcomes[key].finding for key in keys)
     findings = {key: outcome_data(outcomes[key]) for key in keys}
     return Reply(
         {"state": worst.state, "reason": worst.sentence, "findings": findings},

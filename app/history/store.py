@@ -17,7 +17,7 @@ from analysis.errors import InputError
 from analysis.finding import Finding, State
 from app import __version__
 from app.analyses.entry import Metric, Outcome, Setup
-from app.analyses.running import headline
+from app.analyses.running import overall
 from app.history.database import transaction
 from app.inspection import Inspection
 from app.paths import user_folder
@@ -65,7 +65,7 @@ class Record:
 
     @property
     def finding(self) -> Finding:
-        return headline(self.findings.values())
+        return overall(self.findings.values())
 
 
 class History:

@@ -210,6 +210,7 @@ class Plot(QFrame):
             item.setHoverPen(pen(colour, 4))
             if text:
                 item.label.setColor(theme.colour(colour))
+                item.label.fill = pg.mkBrush(theme.colour("plot", 0.8))
 
         return self.add(item, paint, bounds=False)
 

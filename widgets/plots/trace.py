@@ -39,11 +39,16 @@ class Trace(pg.PlotCurveItem):
     def viewRangeChanged(self) -> None:
         self._redraw()
 
+    def _pixel_ratio(self) -> float:
+        widget = self.getViewWidget()
+        return float(widget.devicePixelRatioF()) if widget is not None else 1.0
+
     def _redraw(self) -> None:
         first, last, columns = 0, self._values.size, 1000
         view = self.getViewBox()
         if isinstance(view, pg.ViewBox):
-            columns = max(int(view.width()), 200)
+            # More runs than pixels, or rounding would leave a blank column here and there.
+            columns = max(int(1.5 * view.width() * self._pixel_ratio()), 200)
             if not view.autoRangeEnabled()[0]:
                 left, right = ((x - self._start) / self._step for x in view.viewRange()[0])
                 first = min(max(math.floor(left), 0), last)
