@@ -86,7 +86,8 @@ class History:
     def read(self, start: int, stop: int, rows: slice = slice(None)) -> Floats:
         """A copy shaped (channels, stop - start), with NaN where nothing is held."""
         count = len(self.stream.channels[rows])
-        parts, at = [np.empty((count, 0))], start
+        parts: list[Floats] = [np.empty((count, 0))]
+        at = start
         for block in self.blocks(start, stop):
             if block.start > at:
                 parts.append(np.full((count, block.start - at), np.nan))

@@ -21,6 +21,7 @@ PASSES = 40
 
 _LEAST_S = 10.0
 _UNKNOWN_SPEED_S = 60.0  # an angle channel without a speed means slow strokes
+_GAUGES_S = 30.0  # ring stress follows the load, not the passes
 _EVERY_S = 1.0
 
 
@@ -34,9 +35,15 @@ def default_seconds(layout: Layout, setup: Setup) -> float:
     """How much to analyse where the user has not said: `PASSES` passes, in steps of 5 s."""
     bearing, rpm = setup.bearing or layout.about.bearing, setup.rpm or layout.about.rpm
     kinds = {info.kind for stream in layout.streams for info in stream.channels}
-    seconds = _UNKNOWN_SPEED_S if setup.angle_channel or Kind.ANGLE in kinds else _LEAST_S
-    if bearing and rpm:
-        seconds = max(5 * round(PASSES / (bearing.orders.bpfo * rpm / 60) / 5), _LEAST_S)
+    strokes = bool(setup.angle_channel) or Kind.ANGLE in kinds
+    if kinds == {Kind.STRAIN}:
+        seconds = _GAUGES_S
+    elif bearing and rpm:
+        # Strokes spend time at rest, and a fault is far fainter in the speed than in vibration.
+        passes = PASSES * (4 if kinds == {Kind.COUNTER} else 2 if strokes else 1)
+        seconds = max(5 * round(passes / (bearing.orders.bpfo * rpm / 60) / 5), _LEAST_S)
+    else:
+        seconds = _UNKNOWN_SPEED_S if strokes else _LEAST_S
     return min(seconds, longest_s(layout))
 
 

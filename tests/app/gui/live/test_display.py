@@ -50,10 +50,11 @@ def test_a_one_sample_spike_stays_visible_at_every_zoom(start, until, press, str
     while display.span_s not in spans:
         spans.append(display.span_s)
         until(lambda: caught_up(display))
+        lit = pixels_of(scope, role)
         view, (lane, box) = scope.frame.view, scope.boxes()[0][stream]
         x = round(area.left() + (17.31 - view.start_s) / view.span_s * area.width())
         y = round(box.top() + box.height() * (lane.high - 1.0) / (lane.high - lane.low))
-        assert lane.high >= 1 and pixels_of(scope, role)[y : y + 5, x - 2 : x + 3].any(), spans
+        assert lane.high >= 1 and lit[y : y + 5, x - 2 : x + 3].any(), spans
         turn_wheel(scope, x, 1)
         # Bring the spike back to the same place, as a user would.
         display.pan((17.31 - display.stop_s) / display.span_s + 0.37)

@@ -13,7 +13,7 @@ from app.analyses.entry import Outcome, Setup
 from app.analyses.table import ANALYSES
 from app.catalog import find_bearing, find_scenario
 from app.gui.live.watch import default_seconds
-from tests.live_rig import ACCEL, HandRig
+from tests.live_rig import ACCEL, ENCODER, GAUGES, HandRig
 from widgets.importing import ImportDialog
 from widgets.plots.plot import Plot
 
@@ -205,3 +205,9 @@ def test_the_simulator_starts_with_a_whole_buffer_to_analyse(window, start, unti
 def test_the_default_stretch_holds_enough_passes_and_fits_in_memory(bearing, rpm, seconds):
     setup = Setup(bearing=find_bearing(bearing), rpm=rpm)
     assert default_seconds(HandRig(ACCEL).layout, setup) == seconds
+
+
+@pytest.mark.parametrize(("stream", "seconds"), [(GAUGES, 30), (ENCODER, 80)])
+def test_the_default_stretch_suits_the_kind_of_sensor(stream, seconds):
+    setup = Setup(bearing=find_bearing("pitch-1m"), rpm=4.1)
+    assert default_seconds(HandRig(stream).layout, setup) == seconds
