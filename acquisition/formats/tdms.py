@@ -1,5 +1,6 @@
 """TDMS files: our own captures and those of other programs, whole or torn."""
 
+import io
 import logging
 import struct
 from collections import defaultdict
@@ -42,9 +43,8 @@ log_manager.set_level(logging.ERROR)  # it prints what `warnings` says in plaine
 def read_tdms(path: Path, progress: Progress = silent) -> Capture:
     """All that is whole in a TDMS file, which is never changed. Long files are read on demand."""
     try:
-        extent, warnings = _inspect(path, share(progress, 0.0, 0.3))
-        progress(0.3, "Reading the list of channels")
-        capture = _read(path, extent, share(progress, 0.6, 1.0))
+        extent, warnings = _inspect(path, share(progress, 0.0, 0.1))
+        capture = _read(path, extent, share(progress, 0.1, 1.0))
     except InputError:
         raise
     except OSError as error:
@@ -78,8 +78,8 @@ def _inspect(path: Path, progress: Progress) -> tuple[Extent, list[str]]:
 
 def _read(path: Path, extent: Extent, progress: Progress) -> Capture:
     front = FileFront(path, extent.whole)
-    with front.lent():
-        tdms = TdmsFile.open(front)
+    with front.lent(share(progress, 0.0, 0.8)):
+        tdms = TdmsFile.open(io.BufferedReader(front))
     # A time channel may stand beside each signal.
     check_channels(sum(len(c) > 0 for group in tdms.groups() for c in group.channels()) // 2)
     runs = plain_runs(tdms)
@@ -96,7 +96,7 @@ def _read(path: Path, extent: Extent, progress: Progress) -> Capture:
         raise _empty(path, extent)
     channels: list[Channel] = []
     for channel in capture.channels:
-        progress(len(channels) / len(capture.channels), f"Reading {channel.name}")
+        progress(0.8 + 0.2 * len(channels) / len(capture.channels), f"Reading {channel.name}")
         # Unknown scales fail only once samples are read, so a long channel is tried here too.
         small = extent.whole <= IN_MEMORY_BYTES
         first = channel.samples[: None if small else 1]

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 from nptdms import TdmsChannel, TdmsFile
@@ -15,11 +15,12 @@ from numpy.typing import NDArray
 from acquisition.formats.disk import gone
 from acquisition.formats.tdms_segments import BIG_ENDIAN, INTERLEAVED
 from analysis.arrays import Ints
+from analysis.progress import Progress, silent
 
 _PIECE_SAMPLES = 1 << 21
 
 
-class FileFront:
+class FileFront(io.RawIOBase):
     """The first `length` bytes of a file, as npTDMS reads them while they are `lent`.
 
     Through it npTDMS sees neither a torn tail nor a stale `.tdms_index`. No handle outlives a
@@ -27,13 +28,14 @@ class FileFront:
     """
 
     def __init__(self, path: Path, length: int) -> None:
-        self._path, self._length = path.absolute(), length
+        self._path, self._length, self._position = path.absolute(), length, 0
         self._first_seen = path.stat()
         self._lock = threading.Lock()
-        self._file: BinaryIO = io.BytesIO()
+        self._progress: Progress = silent
+        self._file: io.BufferedIOBase = io.BytesIO()
 
     @contextmanager
-    def opened(self) -> Iterator[BinaryIO]:
+    def opened(self) -> Iterator[io.BufferedIOBase]:
         """A handle of the caller's own on the same file, which may have grown since."""
         try:
             now, then = self._path.stat(), self._first_seen
@@ -46,27 +48,28 @@ class FileFront:
             raise gone(self._path) from error
 
     @contextmanager
-    def lent(self) -> Iterator[None]:
-        """One thread at a time may call npTDMS within this."""
+    def lent(self, progress: Progress = silent) -> Iterator[None]:
+        """One thread at a time may call npTDMS within this. `progress` follows its place."""
         with self._lock, self.opened() as self._file:
+            self._progress = progress
             yield
 
-    def tell(self) -> int:
-        return self._file.tell()
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        if whence == io.SEEK_END:
-            return self._file.seek(self._length + offset)
-        return self._file.seek(offset, whence)
-
-    def read(self, size: int) -> bytes:
-        return self._file.read(min(size, self._left()))
+        self._position = offset + (0, self._position, self._length)[whence]
+        return self._position
 
     def readinto(self, buffer: Any) -> int:
-        return int(self._file.readinto(buffer[: self._left()]))  # type: ignore[attr-defined]
-
-    def _left(self) -> int:
-        return max(self._length - self._file.tell(), 0)
+        self._progress(min(self._position / self._length, 1.0), "Indexing the file")
+        self._file.seek(self._position)
+        count = self._file.readinto(buffer[: max(self._length - self._position, 0)])
+        self._position += count
+        return count
 
 
 class DiskSamples:
@@ -107,7 +110,7 @@ class DiskSamples:
                 begins = self._stops[run] - count
                 low, high = max(start, begins), min(stop, begins + count)
                 file.seek(offset + (low - begins) * values.itemsize)
-                file.readinto(values[low - start : high - start])  # type: ignore[attr-defined]
+                file.readinto(values[low - start : high - start].data)
         return values
 
 

@@ -35,7 +35,7 @@ def add_input(task: Any, channel: RigChannel, device: Device) -> Input:
 def filter_delay_s(each: Input, rate_hz: float) -> float:
     """How long a converter's filter holds a sample back: by the driver's word, else as is usual."""
     delay, unit = (optional(each.handle, f"ai_filter_delay{end}") for end in ("", "_units"))
-    if delay is not None and unit is not None:
+    if delay is not None and unit is not None and unit.name != "TICKS":
         return float(delay if unit.name == "SECONDS" else delay / rate_hz)
     return _USUAL_DELAY_SAMPLES / rate_hz if each.device.model in _DELTA_SIGMA_MODELS else 0.0
 

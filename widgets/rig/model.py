@@ -131,7 +131,8 @@ class ChannelModel(QAbstractTableModel):
         if problem := self._problems.get((row, column.key)):
             return f"▲ {text or column.unset}", problem, "red"
         if column.key == "calibration" and channel.calibration and channel.calibration.at:
-            return text, f"{column.help} Taken {channel.calibration.at:%Y-%m-%d %H:%M}.", "text"
+            taken = channel.calibration.at.astimezone()
+            return text, f"{column.help} Taken {taken:%Y-%m-%d %H:%M}.", "text"
         return text or column.unset, column.help, "text" if text else "muted"
 
     def _show(self, channels: tuple[RigChannel, ...]) -> None:

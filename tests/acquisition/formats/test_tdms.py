@@ -108,6 +108,19 @@ def test_saving_never_overwrites_and_leaves_no_half_file(saved, tmp_path):
     assert saved.read_bytes() == before and list(tmp_path.iterdir()) == [saved]
 
 
+def test_opening_reports_progress_and_can_be_cancelled(saved):
+    fractions = []
+    read_tdms(saved, lambda fraction, step: fractions.append(fraction))
+    assert len(fractions) > 10 and 0 <= min(fractions) <= max(fractions) <= 1
+
+    def cancel(fraction, step):
+        if step.startswith("Indexing"):
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        read_tdms(saved, cancel)
+
+
 def test_a_newer_format_is_refused(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr("acquisition.formats.tdms_properties.FORMAT_VERSION", 2)

@@ -43,7 +43,6 @@ def test_a_killed_recording_opens_with_right_samples(path):
 def test_ctrl_c_closes_the_file_whole(path):
     with recording(path, "spall") as process:
         process.send_signal(signal.SIGINT)
-        process.send_signal(signal.SIGINT)
         assert "Wrote" in process.communicate(timeout=30)[0] and process.returncode == 0
     assert read_tdms(path).warnings == () and wrong_samples(read_tdms(path), "spall") == 0
 
@@ -78,9 +77,8 @@ def test_unplugging_keeps_the_file(record, path, monkeypatch):
     driver = FakeDriver().install(monkeypatch)
 
     def unplug():
-        while not path.exists():
+        while not any(task.read for task in driver.made):
             time.sleep(0.01)
-        time.sleep(0.1)
         driver.removed.add("cDAQ1Mod1")
 
     threading.Thread(target=unplug, name="pitchscope-unplug", daemon=True).start()

@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QFileDialog
 
+from acquisition.formats.tdms import read_tdms
 from acquisition.live import SimulatedSource
 from acquisition.rig import Sensor, read_rig
 from app.gui.rig_dialog import RigDialog, choose_rig
@@ -203,3 +204,26 @@ def test_an_unreadable_last_rig_is_reported_and_kept(begin, driver):
     assert "newer Pitchscope" in user.panel.message.text()
     user.click("close")
     assert own_rig_path("last").read_text("utf-8") == "format_version = 9"
+
+
+def test_from_the_dialog_to_a_recording_that_survives_an_unplugging(window, driver, qtbot):
+    def start_when_ready():
+        start = QApplication.activeModalWidget().panel.buttons["start"]
+        start.click() if start.isEnabled() else QTimer.singleShot(10, start_when_ready)
+
+    def until(condition):
+        qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
+
+    window.live.watch.continuous.setChecked(False)
+    QTimer.singleShot(0, start_when_ready)
+    window.choose_rig()
+    until(lambda: window.live.monitor)
+    window.activateWindow()
+    until(window.isActiveWindow)
+    qtbot.keySequence(window, "Ctrl+R")
+    until(lambda: window.live.monitor.recording.size_bytes > 100_000)
+    driver.removed.add("cDAQ1Mod1")
+    until(lambda: window.live.recordings.last_path and not driver.tasks)
+    capture = read_tdms(window.live.recordings.last_path)
+    assert len(capture.channels) == 21 and "unplugged" in capture.warnings[0]
+    assert "cDAQ1Mod3/ai7" in capture.about.rig_toml
