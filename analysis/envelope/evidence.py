@@ -18,14 +18,15 @@ SLIP = 0.025
 _FALSE_FAMILY = 1e-4  # the chance, over all places searched, that noise makes a family
 _FALSE_HINT = 1.5e-3
 # Sound bearings show race lines too, as the elements carry the load in turn. On the sound records
-# at hand these reach 6 % of the whole vibration, and their harmonics stay under 4 % deep, or 6 %
-# where several parts show at once.
-_SHARE = 0.10
-_SHARE_ELEMENT = 0.15
+# at hand these stay under 4 % deep and 6 % of the whole vibration, or 6 % and 9 % where several
+# parts show at once.
+_SHARE = 0.11
+_SHARE_AMONG_OTHERS = 0.15
 _SUSTAINED = 0.07
-_SUSTAINED_SHARP = 0.03  # for a lone family that hardly fades, which no sound record has shown
+_SUSTAINED_WITH_SHARE = 0.02
+_SUSTAINED_SHARP = 0.03  # for a lone family that hardly fades
 _SUSTAINED_AMONG_OTHERS = 0.13
-_HUMP = 0.07
+_HUMP = 0.1
 _CAGE_PASSES = 8
 
 
@@ -64,7 +65,7 @@ def _chance(family: Family, finder: LineFinder, trials: float, survey: Survey) -
     if family.spectrum in survey.combed:
         # The smooth hum of any rolling bearing is a comb as well, but its depths are ragged.
         first = family.depth[:4]
-        shaped = first.min() > max(0.4 * first.max(), _SUSTAINED_SHARP)
+        shaped = first.min() > max(0.4 * first.max(), _SUSTAINED)
     chance = max(family.chance * trials, family.odd_chance / 10)
     if survey.slow and family.ratio[:3].min() < 12:
         # A few slow swells, such as tones sweeping by as a stroke ends, give only low harmonics.
@@ -85,8 +86,8 @@ def _is_strong(fault: str, family: Family, *, others: set[str], slow: bool) -> b
         least = _SUSTAINED_SHARP if family.sharp and not others else _SUSTAINED
     if slow and family.high_chance < 10 * _FALSE_FAMILY:
         return True  # brief impacts, however small a part of the record they fill
-    share = _SHARE_ELEMENT if fault == "element" else _SHARE
-    return family.share >= share or family.sustained >= least
+    share = _SHARE_AMONG_OTHERS if others - {"cage"} or fault == "element" else _SHARE
+    return family.sustained >= (_SUSTAINED_WITH_SHARE if family.share >= share else least)
 
 
 def _echoes(best: dict[str, Family], nominal: dict[str, float], shaft: float | None) -> set[str]:
@@ -146,6 +147,8 @@ def gather(survey: Survey, *, orders: Orders, travel: Travel) -> Evidence:
         if deep := [f for f in families if _is_strong(fault, f, others=others, slow=slow)]:
             best[fault] = _clearest(deep)
             strong.add(fault)
+    if strong >= {"cage"} and not travel.course and _clearest(list(best.values())) is best["cage"]:
+        shaft = None  # a cage's harmonics lie so close that some always pass for the shaft's
     trains = [
         find_train(impacts, orders=orders, revolutions=travel.revolutions)
         for impacts in (survey.impacts if slow else ())

@@ -95,7 +95,7 @@ def _misfits(
 
 
 def _either(faults: list[str]) -> str:
-    return " and the ".join(FAULT_NAMES[fault] for fault in faults)
+    return " and the ".join(name for fault, name in FAULT_NAMES.items() if fault in faults)
 
 
 def _unsteady(evidence: Evidence, orders: Orders, travel: Travel) -> str | None:
@@ -130,7 +130,7 @@ def _other_source(claim: Claim, nominal: float, evidence: Evidence, travel: Trav
             )
     if shaft and evidence.survey.resolution <= FINE_ORDERS:
         whole = max(round(claim.order / shaft), 1)
-        near = 0.0005 + claim.error
+        near = 0.0005 + claim.error + evidence.survey.resolution / 20  # the last for the shaft's
         if abs(claim.order / shaft / whole - 1) < near < abs(nominal / whole - 1) - 0.003:
             return (
                 f"the lines near a fault's rate lie at exactly {whole} per revolution, in step "
@@ -197,7 +197,8 @@ def _doubt(evidence: Evidence, orders: Orders, travel: Travel) -> str | None:
             "general wear; record again later and compare"
         )
     for fault in sorted(evidence.real - {"cage"}):
-        if survey.slow or (len(evidence.real) == 1 and best[fault].sharp):
+        lone_and_sharp = len(evidence.real) == 1 and best[fault].sharp
+        if survey.slow or lone_and_sharp or best[fault].share > 0.12:
             return (
                 f"faint impacts keep the rate of the {FAULT_NAMES[fault]}, too weak to call "
                 "damage; record again later and compare"

@@ -179,8 +179,9 @@ class LineFinder:
         )
         places = np.arange(first, last + 1, max(reach // 4, 1))
         # Medians, so that a sharp line of the shaft or the mains makes no hump.
-        inside = np.median(self._power[:, places[:, None] + np.arange(-reach, reach + 1)], axis=2)
-        around = np.median(self._power[:, wide_first:wide_last], axis=1)[:, None] + 1e-12
+        power = self._power[: len(self._survey.spectra) - len(self._survey.combed)]
+        inside = np.median(power[:, places[:, None] + np.arange(-reach, reach + 1)], axis=2)
+        around = np.median(power[:, wide_first:wide_last], axis=1)[:, None] + 1e-12
         band, place = np.unravel_index((inside / around).argmax(), inside.shape)
         ratio = float(inside[band, place] / around[band, 0])
         count = lines * self._averages / 2  # a median is worth about half as many as a mean

@@ -103,6 +103,9 @@ class OrderAnalyser:
         power /= self._gain
         median = special.gammaincinv(self._averages, 0.5) / self._averages
         floor = block_medians(power, round(_FLOOR_LINES * self.resolution / self.step)) / median
-        # Beyond the band's width there is no envelope, and no floor that a line could stand over.
-        floor = np.maximum(floor, 0.3 / (band.width_hz * self._seconds))
+        # Gaussian noise sets a least floor, which falls to nothing at the band's width. A median
+        # across that slope would lie too low.
+        of_width = np.arange(power.size) * self.step * self._travel.rpm / 60 / band.width_hz
+        least = np.maximum(0.85 * (1 - of_width), 0.3) / (band.width_hz * self._seconds)
+        floor = np.maximum(floor, least)
         return EnvelopeSpectrum(band, self.step, np.sqrt(power), np.sqrt(floor), self._averages)

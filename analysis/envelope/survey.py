@@ -75,6 +75,11 @@ class Surveyor:
         self._raw = Carrier.of(self._faded, rate_hz)
         self._searched = self._raw
 
+    def has_noise(self) -> bool:
+        """Whether there is more than tones and drift, as there is in any accelerometer's signal."""
+        power = np.abs(self._raw.bins) ** 2
+        return bool(np.quantile(power[:: max(power.size // 4096, 1)], 0.75) > 1e-8 * power.mean())
+
     def one_band(self, band: Band, progress: Progress) -> Survey:
         """One band of the record as it is."""
         return self._survey([(self._raw, band)], [self._raw], progress)

@@ -58,13 +58,19 @@ def diagnose(
 
     if because := unusable_because(samples):
         return declined(because)
+    if not 1e-100 < np.ptp(samples) < 1e100:
+        return declined("no sensor gives values of this size; check the file's number format")
     if angle is not None and not np.isfinite(angle).all():
         return declined("the angle has NaN or infinite samples; select a stretch without them")
     progress(0.0, "Following the motion")
     travel = _travel(samples, rate_hz, orders, rpm or 0.0, angle)
     if because := cannot_analyse(travel, orders):
         return declined(because, travel)
-    return _analyse(samples, orders, travel, method, denoised, progress)
+    surveyor = Surveyor(samples, rate_hz, travel, orders)
+    if not surveyor.has_noise():
+        because = "the channel holds only pure tones or drift; check that it is the accelerometer"
+        return declined(because, travel)
+    return _analyse(samples, surveyor, orders, travel, method, denoised, progress)
 
 
 def _checked_angle(
@@ -95,6 +101,7 @@ def _travel(
 
 def _analyse(
     samples: Floats,
+    surveyor: Surveyor,
     orders: Orders,
     travel: Travel,
     method: str,
@@ -103,7 +110,6 @@ def _analyse(
 ) -> Diagnosis:
     rate_hz, searching = travel.rate_hz, share(progress, 0.15, 0.95)
     kurtogram = fast_kurtogram(samples, rate_hz=rate_hz, progress=share(progress, 0.02, 0.15))
-    surveyor = Surveyor(samples, rate_hz, travel, orders)
     if method == "batcn":
         denoised = denoised or batcn(
             samples,

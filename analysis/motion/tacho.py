@@ -20,8 +20,9 @@ def _scaled(signal: Floats) -> Floats:
     return (signal - low) / (high - low or 1.0)
 
 
-def _rising_edges(level: Floats) -> Floats:
+def rising_edges(signal: Floats) -> Floats:
     """Fractional sample positions; the hysteresis keeps noise on an edge from counting twice."""
+    level = _scaled(signal)
     decided = np.flatnonzero((level < 0.35) | (level > 0.65))
     high = level[decided] > 0.5
     rises = np.flatnonzero(high[1:] & ~high[:-1])
@@ -33,8 +34,8 @@ def is_pulse_train(signal: Floats) -> bool:
     """Whether `signal` jumps between two levels, as an angle never does."""
     if not np.isfinite(signal).all():
         return False
-    level = _scaled(signal)
-    pulses, between = _rising_edges(level).size, np.count_nonzero(np.abs(level - 0.5) < 0.25)
+    pulses = rising_edges(signal).size
+    between = np.count_nonzero(np.abs(_scaled(signal) - 0.5) < 0.25)
     return pulses >= _FEWEST_PULSES and between < min(0.1 * signal.size, 20 * pulses)
 
 
@@ -52,7 +53,7 @@ def angle_from_tacho(pulses: ArrayLike, *, pulses_per_rev: int = 1) -> Floats:
     step_deg = 360 / positive(pulses_per_rev, "The number of pulses per revolution")
     if not np.isfinite(signal).all():
         raise InputError("The tacho has NaN or infinite samples. Select a stretch without them.")
-    edges = _rising_edges(_scaled(signal))
+    edges = rising_edges(signal)
     if edges.size < _FEWEST_PULSES:
         raise InputError(
             f"The tacho shows {edges.size} pulses, too few to follow the ring. Check the sensor, "

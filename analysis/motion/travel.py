@@ -50,7 +50,8 @@ class Travel:
     def standstills(self) -> tuple[tuple[int, int], ...]:
         """The start and stop sample of each pause. A mere reversal is none."""
         edges = [0, *(edge for s in self.strokes for edge in (s.start, s.stop)), self.samples]
-        shortest = 0.03 * min((s.stop - s.start for s in self.strokes), default=0)
+        briefest = min((stroke.stop - stroke.start for stroke in self.strokes), default=0)
+        shortest = min(0.08 * briefest, 0.5 * self.rate_hz)
         pauses = zip(edges[::2], edges[1::2], strict=True)
         return tuple((start, stop) for start, stop in pauses if stop - start > shortest)
 

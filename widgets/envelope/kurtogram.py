@@ -17,7 +17,6 @@ _TOOLTIP = (
 class KurtogramPlot(Plot):
     def __init__(self) -> None:
         super().__init__("Kurtogram", "Frequency (Hz)", "Bandwidth (Hz)", _TOOLTIP)
-        self.legend.hide()
 
     def show_kurtogram(self, kurtogram: Kurtogram, band: Band) -> None:
         self.clear()

@@ -27,7 +27,7 @@ _TOOLTIP = (
 
 
 class _Headroom(pg.GraphicsObject):
-    """Draws nothing, but makes the y axis leave room for the legend and keep noise looking low."""
+    """Draws nothing, but makes the y axis leave room for the labels and keep noise looking low."""
 
     def __init__(self, curve: Trace, floor: Trace, db: Callable[[], bool]) -> None:
         super().__init__()
@@ -39,7 +39,7 @@ class _Headroom(pg.GraphicsObject):
             return None
         noise, low = float(np.median(floor)), float(curve.min())
         top = max(float(curve.max()), noise + 16 if self._db() else 6 * noise)
-        return low, top + 0.25 * (top - low)
+        return low, top + 0.12 * (top - low)
 
     def boundingRect(self) -> QRectF:
         return QRectF()
@@ -53,7 +53,6 @@ class EnvelopePlot(SpectrumPlot):
 
     def __init__(self) -> None:
         super().__init__("Envelope spectrum", _TOOLTIP)
-        self.legend.setColumnCount(5)
         self._marks: list[tuple[Any, Floats]] = []
         self.db.toggled.connect(lambda _: self._place_marks())
 
@@ -88,7 +87,7 @@ class EnvelopePlot(SpectrumPlot):
         self._marks.append((points, places))
         for number, place in enumerate(places if named else (), 1):
             text = ORDER_NAMES[fault] if number == 1 else f"{number}×"
-            self.line(place, colour, text=text, text_at=0.85).setZValue(-5)
+            self.line(place, colour, text=text, text_at=0.96).setZValue(-5)
 
     def _place_marks(self) -> None:
         """Each mark sits on the tallest point near its place, in whichever scale is drawn."""

@@ -36,7 +36,10 @@ def strokes(rng, count, rpm, rate_hz=10_000, uneven=0.25, reach_deg=90):
         ramp = np.hanning(2 * round(0.4 * rate_hz))
         level = np.ones(max(round((abs(to_deg - at_deg) / (6 * top) - 0.4) * rate_hz), 0))
         shape = np.insert(ramp, ramp.size // 2, level)
-        parts += [np.sign(to_deg - at_deg) * top * shape, np.zeros(int(rng.uniform(0.7, 2) * rate_hz))]
+        parts += [
+            np.sign(to_deg - at_deg) * top * shape,
+            np.zeros(int(rng.uniform(0.7, 2) * rate_hz)),
+        ]
         at_deg = to_deg
     return np.concatenate(parts)
 
@@ -79,17 +82,23 @@ def record(
     if order:
         numbers = np.arange(np.floor(revs.min() * order) - 2, revs.max() * order + 3)
         slip = np.cumsum(drift * rng.standard_normal(numbers.size))
-        places = numbers + rng.uniform() + slip - slip.mean() + jitter * rng.standard_normal(slip.size)
+        places = (
+            numbers + rng.uniform() + slip - slip.mean() + jitter * rng.standard_normal(slip.size)
+        )
         hits = np.flatnonzero(np.diff(np.searchsorted(np.sort(places), revs * order)))
         load = np.cos(2 * np.pi * (load_order * revs[hits] + rng.uniform()))
-        blows[hits] = np.maximum(1 + load_zone * load, 0) * (1 + unevenness * rng.uniform(-1, 1, hits.size))
+        blows[hits] = np.maximum(1 + load_zone * load, 0) * (
+            1 + unevenness * rng.uniform(-1, 1, hits.size)
+        )
         power = np.sum(blows**2) * np.sum(ring**2) / np.count_nonzero(speed_rpm)
         blows *= np.sqrt(10 ** (snr_db / 10) / power)
     blows[rng.integers(revs.size, size=knocks)] += rng.uniform(8, 40, knocks)
     signal += fftconvolve(blows, ring)[: revs.size]
     time_s = np.arange(revs.size) / rate_hz
     for number in range(tones):
-        tone_hz = ring_hz + rng.uniform(-80, 80) if number < 2 else rng.uniform(0.005, 0.2) * rate_hz
+        tone_hz = (
+            ring_hz + rng.uniform(-80, 80) if number < 2 else rng.uniform(0.005, 0.2) * rate_hz
+        )
         swell = 1 + rng.uniform(0.3, 0.8) * np.sin(2 * np.pi * rng.uniform(0.2, 4) * time_s)
         phase = 2 * np.pi * tone_hz * np.cumsum(pace) / rate_hz
         signal += rng.uniform(3, 7) * np.minimum(pace, 1) * swell * np.sin(phase)
