@@ -3,7 +3,6 @@
 import codecs
 import locale
 import re
-import tomllib
 import unicodedata
 from contextlib import suppress
 from pathlib import Path
@@ -95,6 +94,8 @@ def read_typed(path: Path, *, what: str) -> str:
 
 def parse_toml(text: str, *, source: str) -> dict[str, Any]:
     """The tables and keys of TOML text. `source` starts an error's sentence."""
+    import tomllib  # reading a capture needs this module, but no TOML
+
     try:
         return tomllib.loads(text)
     except RecursionError as error:

@@ -41,6 +41,15 @@ class Column:
         values = np.asarray(self.samples[:_HEAD], dtype=np.float64)
         return values[np.abs(values) < 1e300]
 
+    @property
+    def climbs(self) -> bool:
+        """Whether the values climb from start to end. A slow swing does so only at first."""
+        if not _rises(self.head):
+            return False
+        spots = np.linspace(0, len(self.samples) - 1, 50).astype(np.int64)
+        values = np.array([self.samples[spot : spot + 1][0] for spot in spots], dtype=np.float64)
+        return not (np.diff(values) < 0).any()
+
 
 @dataclass(frozen=True, eq=False)
 class _Clock:
@@ -61,11 +70,15 @@ def _is_ramp(values: Floats) -> bool:
 
 
 def _is_index(column: Column) -> bool:
-    if column.clock or column.unit or not (column.nameless or labels.names_index(column.name)):
+    if (
+        column.clock
+        or quantity_of(column.unit)
+        or not (column.nameless or labels.names_index(column.name))
+    ):
         return False
     head = column.head
     steps = np.diff(head)
-    counts = steps.size > 1 and np.median(steps) == 1 and _rises(head)
+    counts = steps.size > 1 and np.mean(steps == 1) > 0.5 and column.climbs
     return bool(counts and not (head % 1).any())
 
 
@@ -80,17 +93,21 @@ def is_clock(column: Column) -> bool:
         # "T" or "T1" may as well be a temperature or a gauge.
         if in_time or len(labels.stem(column.name).rstrip(" 0123456789")) > 2:
             return True
-        return _is_ramp(column.head) or (len(column.name) == 1 and _rises(column.head))
-    return in_time and _rises(column.head)
+        return column.climbs and (len(column.name) == 1 or _is_ramp(column.head))
+    return in_time and column.climbs
 
 
-def _leads(column: Column) -> bool:
-    """Whether a first column is a time axis that does not say so."""
+def _leads(columns: Sequence[Column]) -> bool:
+    """Whether the first column is a time axis that does not say so."""
+    column = columns[0]
     named = labels.kind_from(column.name, "") != Kind.UNKNOWN
     named = named or labels.names_condition(column.name) or labels.names_pulse_times(column.name)
-    if (named or quantity_of(column.unit)) and not column.nameless:
+    if not column.climbs or ((named or quantity_of(column.unit)) and not column.nameless):
         return False
     head = column.head
+    # A gauge under rising load climbs too, and losing it would renumber all the others.
+    if len(columns) > 2 and head[0] != 0 and read_timing(head).warning:
+        return False
     unlabelled = column.nameless or labels.stem(column.name) in ("", "x", "x value")
     return _is_ramp(head) or (unlabelled and head.size >= 32 and bool((np.diff(head) > 0).all()))
 
@@ -106,7 +123,7 @@ def _counts_days(column: Column) -> bool:
 
 
 def _read_clock(column: Column) -> _Clock:
-    what = f"Column '{column.name}'" if column.name else "The first column"
+    what = "The first column" if column.nameless or not column.name else f"Column '{column.name}'"
     first = float(column.head[0]) if column.head.size else 0.0
     if column.unit and quantity_of(column.unit) != "time":
         return _Clock(Timing(None, f"{what} is in '{column.unit}', which is no unit of time."))
@@ -152,7 +169,7 @@ def _channel(column: Column, name: str, timing: Timing) -> Channel:
 def _refuse_spectrum(columns: Sequence[Column]) -> None:
     for axis in (each for each in columns if labels.names_spectral_axis(each.name, each.unit)):
         # The shaft's frequency climbs in a run-up too, but not as the first column or from zero.
-        climbs = _rises(axis.head) and (axis is columns[0] or axis.head[0] == 0)
+        climbs = axis.climbs and (axis is columns[0] or axis.head[0] == 0)
         if climbs and not any(map(is_clock, columns)):
             raise InputError(
                 f"It holds a spectrum, not a time signal: its axis is '{axis.name or axis.unit}'. "
@@ -165,7 +182,7 @@ def _as_pulse_times(columns: Sequence[Column], facts: Facts) -> Capture | None:
     first, *levels = columns
     named = labels.names_pulse_times(first.name)
     head = first.head
-    if head.size < 2 or not _rises(head) or quantity_of(first.unit) not in ("", "time"):
+    if not first.climbs or quantity_of(first.unit) not in ("", "time"):
         return None
     if not levels and not named and not is_clock(first):
         # A drifting gauge climbs too, but not at nearly every sample.
@@ -173,8 +190,8 @@ def _as_pulse_times(columns: Sequence[Column], facts: Facts) -> Capture | None:
         if facts.rate_hz or not plain or np.mean(np.diff(head) > 0) < 0.9:
             return None
     if levels and not named:
-        logic = all(np.unique(level.head).size <= 2 for level in levels)
-        if not (logic and (is_clock(first) or _leads(first))):
+        logic = all(len(set(level.head.tolist())) <= 2 for level in levels)
+        if not (logic and (is_clock(first) or _leads(columns))):
             return None
         if _read_clock(first).timing.rate_hz is not None:
             return None
@@ -206,7 +223,7 @@ def _clocks_of_signals(
     """The signal columns, each with the nearest time to its left, or else the first there is."""
     timed = [is_clock(column) for column in columns]
     if not any(timed) and len(columns) > 1:
-        timed[0] = _leads(columns[0])
+        timed[0] = _leads(columns)
     signals, clocks, clock = [], [], None
     for is_time, group in groupby(zip(timed, columns, strict=True), key=lambda pair: pair[0]):
         run = [column for _, column in group]
@@ -240,6 +257,6 @@ def table_capture(columns: Sequence[Column], facts: Facts) -> Capture:
         for column, name, clock in zip(signals, names, clocks, strict=True)
     ]
     warnings += [clock.timing.warning for clock in clocks]
-    warnings += [clock.assumed for clock in clocks if clock.timing.rate_hz]
+    warnings += [clock.assumed for clock in clocks]
     about = About(rpm=facts.rpm, started_at=clocks[0].started_at or facts.started_at)
     return Capture(tuple(channels), about, warnings=tuple(dict.fromkeys(filter(None, warnings))))

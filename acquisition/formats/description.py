@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from acquisition.capture import Capture, Channel, Samples
-from acquisition.formats import tdms_properties as stored
 
 MARK = "pitchscope"
 """The name of the variable, or the first word of the remark, that holds the description."""
@@ -13,6 +12,8 @@ MARK = "pitchscope"
 
 def describe(capture: Capture) -> str:
     """All but the samples, as one line of ASCII."""
+    from acquisition.formats import tdms_properties as stored
+
     channels = [
         stored.info_to_properties(channel.info, position, None)
         | {"samples": len(channel), "gaps": channel.gaps}
@@ -25,6 +26,8 @@ def described_capture(
     description: str, signals: Sequence[Samples], undescribed: Callable[[], Capture]
 ) -> Capture:
     """The inverse of `describe`. A file that was edited since is read by `undescribed` instead."""
+    from acquisition.formats import tdms_properties as stored  # few files need it: start faster
+
     properties = json.loads(description)
     stored.check_version(properties, "capture")
     about, entries = stored.about_from_properties(properties), properties["channels"]

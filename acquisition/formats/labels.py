@@ -20,7 +20,7 @@ _CLOCKS = re.compile(
     r"( utc| local| rel| abs)?( \d+)?"
 )
 _INDEXES = re.compile(
-    r"|(i|n|k|id|idx|index|no|nr|num|number|count|unnamed( \d+)?)|"
+    r"|(i|n|k|x|id|idx|index|no|nr|num|number|count|unnamed( \d+)?)|"
     r"(sample|row|line|record|scan|point|pulse|edge|tooth|frame)s? ?(no|nr|num|number|index|id)?"
 )
 _PULSE_TIMES = re.compile(r"(pulse|edge|tooth|tick)s? ?(times?|timestamps?)")
@@ -34,7 +34,10 @@ _RING_ANGLE = re.compile(
     r"((ring|pitch|blade|shaft|rotor|bearing|encoder) )*"
     r"(angle|angular position|position|pitch|azimuth|theta|winkel)( \d+)?"
 )
-_CONDITIONS = re.compile(r"\b(angle|temp|temperature|speed|rpm|load|torque|power|status|period)\b")
+_CONDITIONS = re.compile(
+    r"\b(angle|azimuth|temp|temperature|speed|rpm|load|torque|power|status|period)\b|"
+    r"^(pitch|position|theta)( \d+)?$"
+)
 
 
 def words(label: str) -> str:
@@ -77,7 +80,7 @@ def _split(label: str, suffixes: bool) -> tuple[str, str]:
         if round_ is not None and (find_unit(round_) or round_ == "-"):
             return name, stated_unit(round_)
     parts = _suffix(label) if suffixes else None
-    if parts is None:
+    if parts is None or parts[0].isdecimal():  # "90 deg" is where the sensor sits
         return label, ""
     if quantity_of(parts[1]) == "time" and kind_from(parts[0], "") != Kind.UNKNOWN:
         return label, ""  # "gauge_S" is the southern one
@@ -124,6 +127,14 @@ def names_spectral_axis(name: str, unit: str) -> bool:
     return in_hertz or bool(_SPECTRAL.fullmatch(stem(name)))
 
 
+def names_long_form(names: Sequence[str]) -> bool:
+    """Whether these columns are a sensor's name and its value, with a row for each reading."""
+    stems = set(map(stem, names))
+    sensors = {"channel", "sensor", "gauge", "gage", "segment", "tag", "variable"}
+    named = {each.removesuffix(" id").removesuffix(" name") for each in stems} & sensors
+    return bool(named and stems & {"value", "reading", "wert", "strain", "microstrain"})
+
+
 def names_condition(name: str) -> bool:
     """Whether the name is that of an operating condition, such as a temperature or a speed."""
     return bool(_CONDITIONS.search(words(name)))
@@ -136,6 +147,8 @@ def kind_from(name: str, unit: str) -> Kind:
         # A ring angle replaces the speed unasked, so a phase or a wind direction must not be one.
         ring = not name or _RING_ANGLE.fullmatch(stem(name))
         return kind if ring else Kind.UNKNOWN
+    if quantity_of(unit) == "velocity" and re.search(r"\b(speed|wind)", words(name)):
+        return Kind.UNKNOWN
     if kind != Kind.UNKNOWN or quantity_of(unit) not in ("", "voltage", "bridge output"):
         return kind
     own = stem(name)

@@ -62,7 +62,7 @@ def _check(body: memoryview, order: str, depth: int = 0, seen: int = 0) -> int:
             plain += bool(flags & _COMPLEX_FLAG)
             sound = not nested and (array_class == _SPARSE or count <= len(body))
         sound = sound and len(parts) - nested == plain and len(parts[1][1]) >= 8
-    if not sound:
+    if not (sound and _CELL <= array_class <= _OPAQUE):
         raise ValueError("an array does not match its own description")
     return seen
 
@@ -87,6 +87,21 @@ def _variables(file: BinaryIO, size: int, order: str, progress: Progress) -> Ite
         yield tag + unpacker.decompress(unpacker.unconsumed_tail, length + 1)
 
 
+def _check_version_4(file: BinaryIO, size: int) -> None:
+    """Check that the plain matrices of a version 4 file fill it exactly."""
+    file.seek(0)
+    for _ in range(limits.MOST_VARIABLES):
+        code, rows, columns, imaginary, name_bytes = struct.unpack("<5I", file.read(20))
+        width = (8, 4, 4, 2, 2, 1)[code // 10]
+        end = file.tell() + name_bytes + rows * columns * width * (1 + imaginary)
+        if end >= size:
+            break
+        file.seek(end)
+    if end != size:
+        raise ValueError("its matrices do not add up to its size")
+    file.seek(0)
+
+
 def _load(file: BinaryIO, found: dict[str, Value]) -> None:
     from scipy.io import loadmat
 
@@ -102,7 +117,8 @@ def read_mat5(path: Path, progress: Progress) -> Capture:
     found: dict[str, Value] = {}
     with path.open("rb") as file:
         header = file.read(_HEADER_BYTES)
-        if 0 in header[:4]:  # version 4 has no header, and only plain matrices
+        if 0 in header[:4]:  # version 4 has no header
+            _check_version_4(file, size)
             _load(file, found)
             return variables_capture(found)
         order = {b"IM": "<", b"MI": ">"}[header[-2:]]

@@ -1,9 +1,8 @@
 """NumPy's NPY and NPZ files. Nothing is ever unpickled."""
 
 import math
-import zipfile
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.lib import format as npy
@@ -14,6 +13,9 @@ from acquisition.formats.disk import Interleaved
 from acquisition.formats.variables import Numbers, Value, flatten, matrix, variables_capture
 from analysis.errors import InputError
 from analysis.progress import Progress
+
+if TYPE_CHECKING:
+    from zipfile import ZipFile
 
 _PICKLED = (
     "It holds Python objects, which are not opened because they can run code. "
@@ -71,26 +73,35 @@ def read_npy(path: Path, progress: Progress) -> Capture:
 
 def read_npz(path: Path, progress: Progress) -> Capture:
     """The arrays of an archive, which is read whole."""
+    import zipfile
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return _read_archive(archive, path.stat().st_size, progress)
+    except zipfile.BadZipFile as error:
+        raise ValueError(error) from error
+
+
+def _read_archive(archive: "ZipFile", size: int, progress: Progress) -> Capture:
     variables: dict[str, Value] = {}
     pickled = False
-    with zipfile.ZipFile(path) as archive:
-        members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
-        if not members:
-            raise InputError(
-                "It is a ZIP archive or an office document. Unpack it, or save the sheet as CSV."
-            )
-        limits.check_structure(0, len(members))
-        limits.check_loaded(unpacked := sum(member.file_size for member in members))
-        limits.check_packing(unpacked, path.stat().st_size)
-        for done, member in enumerate(members):
-            name = member.filename.removesuffix(".npy")
-            progress(done / len(members), f"Reading {name}")
-            with archive.open(member) as file:
-                if _header(file, member.file_size)[2].hasobject:
-                    variables[name], pickled = None, True
-                    continue
-                file.seek(0)
-                flatten(name, npy.read_array(file, allow_pickle=False), variables)
+    members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
+    if not members:
+        raise InputError(
+            "It is a ZIP archive or an office document. Unpack it, or save the sheet as CSV."
+        )
+    limits.check_structure(0, len(members))
+    limits.check_loaded(unpacked := sum(member.file_size for member in members))
+    limits.check_packing(unpacked, size)
+    for done, member in enumerate(members):
+        name = member.filename.removesuffix(".npy")
+        progress(done / len(members), f"Reading {name}")
+        with archive.open(member) as file:
+            if _header(file, member.file_size)[2].hasobject:
+                variables[name], pickled = None, True
+                continue
+            file.seek(0)
+            flatten(name, npy.read_array(file, allow_pickle=False), variables)
     if pickled and not any(isinstance(value, Numbers) for value in variables.values()):
         raise InputError(_PICKLED)
     return variables_capture(variables)

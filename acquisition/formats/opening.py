@@ -1,13 +1,10 @@
 """The one way in for a capture file."""
 
-import gzip
 import struct
-import tempfile
 import zlib
 from dataclasses import replace
 from pathlib import Path
 from tokenize import TokenError
-from zipfile import BadZipFile
 
 import numpy as np
 
@@ -25,7 +22,6 @@ from analysis.progress import Progress, share, silent
 _DAMAGE = (
     ArithmeticError,
     AttributeError,
-    BadZipFile,
     EOFError,
     LookupError,
     OSError,
@@ -108,6 +104,9 @@ def _read(path: Path, progress: Progress, load_bytes: int | None) -> Capture:
 
 def _read_packed(path: Path, progress: Progress) -> Capture:
     """Unpack into a passing file, since several readers need one."""
+    import gzip
+    import tempfile
+
     size = path.stat().st_size
     with tempfile.TemporaryDirectory(prefix="pitchscope-", ignore_cleanup_errors=True) as folder:
         plain = Path(folder, path.name.removesuffix(".gz") or "capture")

@@ -34,6 +34,12 @@ class Timing:
         return Channel(info, samples, tuple(gaps))
 
 
+def _middle(values: Floats) -> float:
+    """The lower median. `numpy.median` imports masked arrays, which slows every command's start."""
+    half = (values.size - 1) // 2
+    return float(np.partition(values, half)[half])
+
+
 def _roundest(rate_hz: float, tolerance: float) -> float:
     """The rate with the fewest digits, in itself or in its step, within a relative tolerance."""
     for digits in range(12):
@@ -75,7 +81,7 @@ def _even(rows: Floats, step: float, scatter: float, unit_s: float) -> float:
 
 def _uneven(rows: Floats, times: Floats, unit_s: float) -> Timing:
     steps = np.diff(times) / np.diff(rows) * unit_s
-    worst = int(np.argmax(np.abs(steps - np.median(steps))))
+    worst = int(np.argmax(np.abs(steps - _middle(steps))))
     return Timing(
         None,
         f"The time is uneven, so it gives no sample rate: its steps run from {steps.min():.4g} to "
@@ -89,7 +95,7 @@ def _from_ticks(rows: Floats, times: Floats, unit_s: float) -> Timing:
     if changes.size < 2:
         return Timing(None, "The time column hardly changes, so it gives no sample rate.")
     step, scatter = _line(rows[changes], times[changes])
-    tick = float(np.median(np.diff(times[changes])[-200:]))
+    tick = _middle(np.diff(times[changes])[-200:])
     held = np.diff(rows[np.r_[0, changes, -1]]).max() * step
     if scatter > max(tick / 2, 1.5 * step) or held > 1.5 * tick + 2 * step:
         return _uneven(rows, times, unit_s)
@@ -99,7 +105,7 @@ def _from_ticks(rows: Floats, times: Floats, unit_s: float) -> Timing:
 def _with_gaps(rows: Floats, times: Floats, count: int, unit_s: float) -> Timing | None:
     """Even time with rows missing, if that is what these times are."""
     strides, steps = np.diff(rows), np.diff(times)
-    jumps = steps > (strides + 0.5) * np.median(steps / strides)
+    jumps = steps > (strides + 0.5) * _middle(steps / strides)
     if not 0 < np.count_nonzero(jumps) <= _MOST_GAP_SHARE * count:
         return None
     usual = steps[~jumps].sum() / strides[~jumps].sum()

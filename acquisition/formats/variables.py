@@ -193,8 +193,9 @@ def variables_capture(variables: Mapping[str, Value]) -> Capture:
     longest = max(map(_length, variables.values()), default=0)
     if longest < FEWEST_SAMPLES:
         raise _no_signal(variables)
-    # Beside a long signal, a short vector is a list of settings.
-    fewest = max(FEWEST_SAMPLES, min(_SETTING_VALUES, longest // 100))
+    # Beside a long signal, a short vector or one with a value for each channel lists settings.
+    widest = max(len(value.columns) for value in variables.values() if isinstance(value, Numbers))
+    fewest = max(FEWEST_SAMPLES, min(_SETTING_VALUES, longest // 100), min(widest + 1, longest))
     signals = {
         name: value
         for name, value in variables.items()

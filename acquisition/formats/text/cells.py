@@ -45,6 +45,8 @@ class Spelled(NamedTuple):
 
     def marks(self) -> str:
         """The decimal marks under which it makes sense: "1,234" has both."""
+        if "," not in self.digits and self.digits.count(".") == 1 and self.digits[-4:-3] != ".":
+            return "."
         return "".join(mark for mark in ".," if self.value(mark) is not None)
 
 

@@ -64,6 +64,7 @@ def _is_unit_row(cells: Sequence[str]) -> bool:
     if words(filled[0]) in ("unit", "units", "einheit"):
         return True
     fitting = [c for c in filled if find_unit(c) or not stated_unit(c) or c[0] + c[-1] in "[] ()"]
+    fitting = [cell for cell in fitting if cell not in ("N", "S")]  # or north and south
     return 2 * len(fitting) >= len(filled) and not any(map(spell, filled[1:]))
 
 
@@ -99,6 +100,10 @@ def read_header(lines: Sequence[str], layout: Layout) -> Header:
     rows = [_cells(line, layout) for line in above[-8:]]
     rows = [row if any(row) else ["#"] for row in rows]
     named = [i for i, row in enumerate(rows) if _is_name_row(above[i - len(rows)], row, layout)]
+    # Beyond a line such as "Data", only a row that fits exactly can be the names.
+    filled = sum(role != Role.EMPTY for role in layout.roles)
+    broken = max((i for i, row in enumerate(rows) if len(row) < filled), default=-1)
+    named = [i for i in named if i > broken or sum(map(bool, rows[i])) == filled]
     in_units = [i for i, row in enumerate(rows) if len(row) >= width - 1 and _is_unit_row(row)]
     unit_at = next((i for i in reversed(in_units) if named and named[0] < i), None)
     if unit_at is not None:

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import pairwise
 
 from acquisition.formats.limits import MOST_PREAMBLE_LINES
 from acquisition.formats.text.cells import Spelled, is_missing, spell
@@ -19,7 +20,7 @@ SUMMARY = re.compile(
     r"std|stdev|rms|count)\b[\"': ]*[\t,;| ]"
 )
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
-_SAMPLE_CELLS = 1200
+_SAMPLE_CELLS = 600
 
 
 class Role(Enum):
@@ -141,11 +142,13 @@ def _decimals(columns: Sequence[Sequence[Spelled]], separator: str) -> list[str]
     marks = []
     for numbers, own in zip(columns, votes, strict=True):
         doubtful = [n for n in numbers if "," in n.digits]
+        pointed = [n for n in numbers if "." in n.digits]
+        hundreds = any(len(n.digits) == 3 for n in numbers)  # as in 993 beside 1.006
         if own or overall:
             marks.append((own or overall).most_common(1)[0][0])
-        elif doubtful and (separator == "," or len(doubtful) < len(numbers)):
+        elif (pointed and hundreds) or (doubtful and (separator == "," or hundreds)):
             raise InputError(
-                f"The comma in '{doubtful[0].digits}' may mark decimals or thousands. "
+                f"The sign in '{(doubtful or pointed)[0].digits}' may mark decimals or thousands. "
                 "Save the numbers without thousands separators."
             )
         else:
@@ -196,11 +199,14 @@ def _is_damaged_row(line: str, separator: str, roles: Sequence[Role]) -> bool:
 
 
 def _numbers_columns(first: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
-    """Whether a first row is a header of column numbers, such as "0,1,2" or ",0"."""
+    """Whether a first row is a header of numbers, such as "0,1", ",0" or "0°,120°,240°"."""
     cells = first[1:] if not first[0] else first
-    counting = any(list(cells) == [str(n + k) for n in range(len(cells))] for k in (0, 1))
-    fractions = any(re.search("[.,]", cell) for row in rows for cell in row[1:])
-    return counting and fractions and (len(cells) > 2 or not first[0])
+    numbers = [int(each.digits) for each in map(spell, cells) if each and each.digits.isdecimal()]
+    steps = {b - a for a, b in pairwise(numbers)}
+    counting = len(numbers) == len(cells) and len(steps) <= 1 and min(steps, default=1) > 0
+    fractions = [bool(re.search("[.,]", cell)) for row in rows for cell in row[1:]]
+    plain = numbers in ([0], [0, 1]) or len(numbers) > 2
+    return counting and plain and sum(fractions) > 0.8 * len(fractions)
 
 
 def _start(lines: Sequence[str], separator: str, roles: Sequence[Role]) -> int:
@@ -230,15 +236,20 @@ def _no_table() -> InputError:
 def find_layout(lines: Sequence[str]) -> Layout:
     """The layout of the table that starts somewhere within `lines`."""
     body = _body(lines)
+    if len(body) < 2 and "nan" in lines[-1].lower():
+        raise InputError("Its first rows hold nothing but NaN. Check the sensor, or cut them off.")
     if not body:
         raise _no_table()
     separator = _separator(lines, body)
     rows = [split(line, separator) for line in body]
     usual = Counter(map(len, rows)).most_common(1)[0][0]
-    rows = [row for row in rows if len(row) >= usual][:: len(rows) * usual // _SAMPLE_CELLS + 1]
+    rows = [row for row in rows if len(row) >= usual][
+        :: min(len(rows) * usual // _SAMPLE_CELLS, len(rows) // 16) + 1
+    ]
     columns = list(zip(*rows, strict=False))
     roles = [_column_role(column) for column in columns]
-    if Role.NUMBER not in roles:
+    prose = separator == SPACES and 2 * roles.count(Role.TEXT) > len(roles)
+    if prose or Role.NUMBER not in roles:
         raise _no_table()
     if separator == ",":
         _refuse_split_decimals(rows)

@@ -112,11 +112,12 @@ def _merged(stamps: Sequence[Floats]) -> Floats:
     return np.hstack([dated[:, :2], timed[:, 2:]])
 
 
-def _holds_nothing(column: Column, trailing: bool) -> bool:
+def _holds_nothing(column: Column, outer: bool) -> bool:
     """Whether an empty column is no channel. A dead gauge's is one: it keeps the others' places."""
-    if np.isfinite(column.samples[:]).any():
+    # Oscilloscopes put their settings in nameless columns beside the first rows.
+    if np.isfinite(column.samples[30 if outer and not column.name else 0 :]).any():
         return False
-    remark = bool(_REMARKS.fullmatch(labels.stem(column.name))) and (trailing or bool(column.name))
+    remark = bool(_REMARKS.fullmatch(labels.stem(column.name))) and (outer or bool(column.name))
     return remark or labels.names_clock(column.name)
 
 
@@ -131,7 +132,8 @@ def _table(parser: RowParser, layout: Layout, header: Header) -> Capture:
             stamps.append(parser.column(position))
         else:
             column = Column(name, unit, parser.column(position))
-            if not _holds_nothing(column, not numbers[0] < position < numbers[-1]):
+            outer = not numbers[0] < position < numbers[-1]
+            if role == Role.NUMBER or not _holds_nothing(column, outer):
                 columns.append(column)
     facts = header.facts
     if stamps:
@@ -162,6 +164,10 @@ def _read(blocks: Iterator[list[str]]) -> Capture:
     layout = find_layout(head[: 2 * limits.MOST_PREAMBLE_LINES + 100] or [""])
     above = head[: layout.start]
     header = read_header(above, layout)
+    if labels.names_long_form(header.names):
+        raise InputError(
+            "It has a row for each reading of each sensor. Export a column for each sensor instead."
+        )
     parser = RowParser(layout, above)
     for lines in chain([head[layout.start :]], blocks):
         if lines:

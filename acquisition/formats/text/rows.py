@@ -18,11 +18,12 @@ from acquisition.formats.text.layout import (
     is_comment,
     split,
 )
-from acquisition.formats.text.stamps import NO_STAMP, read_stamp
+from acquisition.formats.text.stamps import read_stamp, read_stamps
 from analysis.arrays import Floats
 from analysis.errors import InputError
 
-_DTYPES = {Role.NUMBER: "f8", Role.STAMP: "O", Role.TEXT: "U1", Role.EMPTY: "U1"}
+_DTYPES = {Role.NUMBER: "f8", Role.STAMP: "O", Role.TEXT: "U1", Role.EMPTY: "O"}
+_FEW_LINES = 40
 
 
 class RowParser:
@@ -46,18 +47,25 @@ class RowParser:
 
     def take(self, lines: Sequence[str]) -> None:
         """Parse the next lines, which do not end within a quoted cell."""
-        before = self.rows
         columns = self._clean(lines) if self._footer is None else None
+        if columns is None and len(lines) > _FEW_LINES and not any('"' in x for x in lines):
+            for start in range(0, len(lines), _FEW_LINES):  # so that one odd cell slows few rows
+                self.take(lines[start : start + _FEW_LINES])
+            return
         if columns is None:
             columns = self._untidy(lines)
         for blocks, role, column in zip(self._blocks, self._layout.roles, columns, strict=True):
             if role == Role.STAMP:
-                stamps = {cell: read_stamp(cell) or NO_STAMP for cell in set(column)}
-                blocks.append(np.array([stamps[cell] for cell in column]).reshape(-1, 4))
+                blocks.append(read_stamps(column))
             elif role != Role.TEXT:
                 blocks.append(np.array(column, dtype=np.float64))
-        self.rows = before + len(columns[0])
+        self.rows += len(columns[0])
         self._line += len(lines)
+        if self._bad_count > max(30, 0.2 * self.rows * sum(self._numeric)):
+            raise InputError(
+                f"Many of its cells hold no readable number: {'; '.join(self._bad)}. "
+                "Export it again with the same columns and number format in every row."
+            )
 
     def column(self, position: int) -> Floats:
         """A whole column: numbers shaped (rows,), or stamps shaped (rows, 4)."""
@@ -108,7 +116,9 @@ class RowParser:
             return None
         columns = [table[name] for name in self._dtype.names or ()]
         empty = [i for i, role in enumerate(layout.roles) if role == Role.EMPTY]
-        if len(table) != len(filled) or any((columns[i] != "").any() for i in empty):
+        if len(table) != len(filled) or not all(
+            is_missing(c) for i in empty for c in set(columns[i])
+        ):
             return None
         for position in empty:
             columns[position] = np.full(len(table), np.nan)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta, timezone
 from functools import lru_cache
@@ -14,12 +15,13 @@ from analysis.arrays import Floats
 DAY_S = 86400
 _MONTHS = "jan feb mar|mär apr may|mai jun jul aug sep oct|okt nov dec|dez"
 _STAMP = re.compile(
-    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+    r"(?:0 days )?(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
     r"(?P<date>\d{1,4}(?P<mark>[-/.])\d\d?(?P=mark)\d{1,4}|"
     r"\d\d?\.?[- /]?[a-zä]{3,9}\.?[- /]?\d{2,4}|[a-z]{3,9}\.? \d\d?,? \d{4})?[t _,-]*"
     r"(?:(?<!\d)(?P<a>\d\d?):(?P<b>\d\d?)(?::(?P<c>\d\d?))?(?:[.,:](?P<fraction>\d+))?"
     r" ?(?P<half>[ap]\.?m\.?)? ?(?P<zone>z|utc|gmt|[-+]\d\d(?::?\d\d)?)?)?"
 )
+_FRACTION = re.compile(r"([^:]*:\d\d:\d\d)[.,](\d+)(.*)")
 _IN_NAME = re.compile(
     r"(?<!\d)((?:19|20)\d\d)[-._]?(\d\d)[-._]?(\d\d)[-._T ](\d\d)[-._]?(\d\d)[-._]?(\d\d)(?!\d)"
 )
@@ -76,6 +78,18 @@ def read_stamp(cell: str) -> Stamp | None:
     if zone and zone[0] in "+-":
         zone_s = int(f"{zone[0]}1") * (3600 * int(zone[1:3]) + 60 * int(zone[3:].lstrip(":") or 0))
     return Stamp(*days, second, zone_s)
+
+
+def read_stamps(cells: Sequence[str]) -> Floats:
+    """The `Stamp` of each cell, shaped (cells, 4). A cell without one gives NaN."""
+    # Fast recordings repeat all but the fraction of a second, so the rest is parsed only once.
+    parts = [_FRACTION.fullmatch(cell) for cell in cells]
+    wholes = [part[1] + part[3] if part else cell for part, cell in zip(parts, cells, strict=True)]
+    places = {whole: place for place, whole in enumerate(dict.fromkeys(wholes))}
+    parsed = np.array([read_stamp(whole) or NO_STAMP for whole in places]).reshape(-1, 4)
+    stamps = parsed[[places[whole] for whole in wholes]]
+    stamps[:, 2] += [float(f".{part[2]}") if part else 0.0 for part in parts]
+    return stamps
 
 
 def _moment(day: float, second: float, zone_s: float) -> datetime | None:

@@ -142,6 +142,19 @@ def test_npy_in_any_order(tmp_path, dtype, order, lying):
     np.testing.assert_array_equal(read_back(open_capture(tmp_path / "a.npy")), values)
 
 
+@pytest.mark.parametrize("slow", [np.sin(np.arange(30_000) / 5000), np.arange(30_000) / 20 % 360])
+def test_a_signal_that_only_starts_by_rising_is_no_time(tmp_path, slow):
+    for values in (slow[:, None], np.column_stack([slow, np.cos(slow)])):
+        np.save(tmp_path / "a.npy", values)
+        capture = open_capture(tmp_path / "a.npy", rate_hz=100)
+        np.testing.assert_array_equal(read_back(capture), values)
+        assert capture.channels[0].rate_hz == 100
+
+
+def test_a_value_for_each_channel_is_no_channel(read):
+    assert len(read(gauges=table(0, 200, 20), places=18.0 * np.arange(20)).channels) == 20
+
+
 def test_npy_records(tmp_path):
     np.save(tmp_path / "a.npy", np.rec.fromarrays([TIME, SIGNAL], names="time,accel_g"))
     capture = open_capture(tmp_path / "a.npy")

@@ -177,6 +177,10 @@ def test_a_doubtful_rate_is_asked_for(read, lines, cause):
         (["a,b", *(row.replace(".", ",") for row in ROWS)], "both columns and decimals"),
         (["a,b", *(f"1.5,{row}" for row in ROWS)], "names 2 columns"),
         (["a,b", '"1,234",5', "987,6", '"1,002",7'], "decimals or thousands"),
+        (["a;b", "1.006;993", "998;1.012", "1.002;999"], "decimals or thousands"),
+        (["time,gauge,value", *TIMED], "a column for each sensor"),
+        (["a", *["nan"] * 50], "nothing but NaN"),
+        (["a,b", *ROWS[:50], *["1.5"] * 150], "Many of its cells"),
         (["195,4", "195,9", "196,1"], "decimal comma or two whole numbers"),
         (["1.5 2.5 3.5"] * 9 + ["1.5 2.5"] + ["1.5 2.5 3.5"] * 9, "fewer cells"),
     ],
@@ -210,6 +214,9 @@ def test_one_column_with_a_decimal_comma_or_two_of_whole_numbers(read):
             ["=1+1", "<b>x</b>"],
         ),
         ("时间,甲,乙", TIMED, ["甲", "乙"]),
+        ("0,1", ROWS, ["0", "1"]),
+        ("Ring,3\nN,S", ROWS, ["N", "S"]),
+        ("Legend,A,B\nGain,1,1\nData", [f"{row}," for row in ROWS], ["ch1", "ch2"]),
         ("T1,T2", ROWS, ["T1", "T2"]),
         ("", TIMED, ["ch1", "ch2"]),
     ],
@@ -223,6 +230,11 @@ def test_headers(read, header, rows, names):
 def test_each_signal_takes_the_time_to_its_left(read):
     rows = (f"{n / 100},{a},{n / 50},{b}" for n, (a, b) in enumerate(VALUES))
     assert described(read("time,a,time,b", *rows)) == [("a", "", 100), ("b", "", 50)]
+
+
+def test_a_first_gauge_under_rising_load_is_not_taken_for_time(read):
+    rows = (f"{100 + 400 * np.sin(n / 99):.3f},{row}" for n, row in enumerate(ROWS))
+    assert len(read(*rows).channels) == 3
 
 
 def test_lost_rows_become_a_gap(read):
@@ -279,6 +291,8 @@ def test_pulse_times_open_without_a_rate(read, header, jitter):
         ("gauge temperature", "", Kind.UNKNOWN),
         ("pitch_angle_deg", "deg", Kind.ANGLE),
         ("wind direction [deg]", "deg", Kind.UNKNOWN),
+        ("wind speed [m/s]", "m/s", Kind.UNKNOWN),
+        ("90 deg", "", Kind.UNKNOWN),
         ("Tacho [V]", "V", Kind.TACHO),
         ("X105_DE_time", "", Kind.UNKNOWN),
     ],
