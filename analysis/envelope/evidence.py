@@ -91,7 +91,7 @@ def _is_strong(fault: str, family: Family, *, others: set[str], slow: bool) -> b
 
 
 def _echoes(best: dict[str, Family], nominal: dict[str, float], shaft: float | None) -> set[str]:
-    """Faults whose lines are another's, or its sidebands, where that other fits its place better."""
+    """Faults whose lines are those of a better-fitting fault, or its sidebands."""
     slip = {f: abs(family.order / (shaft or 1.0) / nominal[f] - 1) for f, family in best.items()}
 
     def echoes(fault: str, other: str) -> bool:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from analysis.bearing import FAULT_NAMES, Orders
 from analysis.envelope.evidence import SPEED_ERROR, Evidence, window
@@ -108,7 +109,7 @@ def _unsteady(evidence: Evidence, orders: Orders, travel: Travel) -> str | None:
         return None
     # Missed impacts give halves and thirds of the rate, so start from among the higher ones.
     rates = rates[np.abs(np.log(rates / np.quantile(rates, 0.75, method="lower"))) < 0.45]
-    low, middle, high = np.quantile(rates, [0.1, 0.5, 0.9])
+    low, middle, high = np.quantile(uniform_filter1d(rates, 3), [0.1, 0.5, 0.9])  # less the jitter
     spread = float(high / low - 1)
     near = [o for o in orders.by_fault().values() if abs(middle / o - 1) < spread + SPEED_ERROR]
     if spread < _UNSTEADY or len(near) < 2:

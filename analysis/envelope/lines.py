@@ -16,17 +16,17 @@ _SHAFT_HARMONICS = 6
 _BETWEEN = np.array([-1.5, -0.7, -0.57, -0.43, -0.3, 0.3, 0.43, 0.57, 0.7, 1.5])
 _STRAY = 0.2  # share of the whole vibration above which an unknown source is worth a doubt
 FINE_ORDERS = 0.125
-"""With a resolution coarser than this, the shaft's harmonics cannot be told from their neighbours."""
+"""At a coarser resolution, the shaft's harmonics cannot be told from their neighbours."""
 
 
 @dataclass(frozen=True, eq=False)
 class Family:
     """The harmonics of `order` in one band's spectrum.
 
-    `depth` is each harmonic's over the floor, or 0 if it does not stand out; `ratio` is power over the floor's.
-    `chance` is how likely noise is to give this much at one place, and `odd_chance` the same for
-    the harmonics that no multiple of `order` shares, and `high_chance` for those above the third. `share` is the depth of the first harmonic
-    in the whole vibration.
+    `depth` is each harmonic's over the floor, or 0 if it does not stand out; `ratio` is its power
+    over the floor's. `chance` is how likely noise is to give this much at one place. `odd_chance`
+    is the same for the harmonics that no multiple of `order` shares, and `high_chance` for those
+    above the third. `share` is the depth of the first harmonic in the whole vibration.
     """
 
     order: float
@@ -165,7 +165,7 @@ class LineFinder:
         return places * len(self._survey.spectra)
 
     def hump(self, low: float, high: float) -> Family | None:
-        """A line from `low` to `high` that slip has spread over some 3 %, in the band it best shows.
+        """A line from `low` to `high` that slip has spread over some 3 %, in its best band.
 
         A damaged ball turns its spall towards the races only now and then, which does this.
         """
@@ -215,7 +215,7 @@ class LineFinder:
         )
 
     def between(self, family: Family) -> float:
-        """How deep the lines at halves or thirds of the family's spacing are, relative to its own."""
+        """The depth at halves or thirds of the family's spacing, over the family's own."""
         numbers, depth = np.arange(1, 5), family.spectrum.depth
         own = depth[self._bins(numbers * family.order)].mean()
         others = [np.median(depth[self._bins((numbers - 1 / q) * family.order)]) for q in (2, 3)]

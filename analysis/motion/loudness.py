@@ -2,20 +2,21 @@
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import median_filter
+from scipy.ndimage import grey_opening, median_filter
 
 from analysis.arrays import Bools, Floats
 from analysis.motion.strokes import Stroke, runs
 
 _FRAME_S = 0.08
-_FRAMES = 7  # a median over this many hides single impacts, and pauses under 0.3 s
+_FRAMES = 7  # what is loud for fewer is an impact, and what is quiet for half as many no pause
 _CONTRAST_DB = 2.5
 _EVENNESS = 10  # a standstill's level is this much steadier than the step to it; a swell's is not
 
 
 def _loud(level: Floats) -> Bools | None:
     """The frames of the louder of two distinct levels (Otsu's split), if there are two."""
-    level_db = median_filter(10 * np.log10(level + 1e-12 * level.max()), _FRAMES, mode="mirror")
+    level_db = 10 * np.log10(level + 1e-12 * level.max())
+    level_db = median_filter(grey_opening(level_db, _FRAMES), _FRAMES, mode="mirror")
     ordered = np.sort(level_db)
     below = np.arange(1, ordered.size)
     between = np.cumsum(ordered - ordered.mean())[:-1] ** 2 / (below * below[::-1])
@@ -25,7 +26,8 @@ def _loud(level: Floats) -> Bools | None:
     quiet_db = np.median(level_db[~loud])
     contrast_db = np.median(level_db[loud]) - quiet_db
     scatter_db = 1.5 * np.median(np.abs(level_db[~loud] - quiet_db))
-    return loud if contrast_db >= max(_CONTRAST_DB, _EVENNESS * scatter_db) else None
+    lasting = np.median([stop - start for start, stop in runs(loud)]) >= 2 * _FRAMES
+    return loud if lasting and contrast_db >= max(_CONTRAST_DB, _EVENNESS * scatter_db) else None
 
 
 def strokes_from_signal(signal: Floats, *, rate_hz: float, rpm: float) -> tuple[Stroke, ...]:

@@ -1,4 +1,4 @@
-"""Order tracking: a signal over angle instead of time, so that what follows the speed stands still."""
+"""Order tracking: a signal over angle, in which what follows the speed stands still."""
 
 from dataclasses import dataclass
 

@@ -18,7 +18,10 @@ def _one_turn(travel: Travel, angle_deg: Floats) -> Floats:
 
 class StrokesPlot(Plot):
     def __init__(self) -> None:
-        tooltip = "The ring's motion, with a dot at each impact. Shaded stretches are standstills, which the verdict leaves out."
+        tooltip = (
+            "The ring's motion, with a dot at each impact. Shaded stretches are standstills, "
+            "which the verdict leaves out."
+        )
         super().__init__("Motion and impacts", "Time (s)", tooltip=tooltip)
 
     def show_travel(self, travel: Travel, impacts_s: Floats | None, start_s: float) -> None:

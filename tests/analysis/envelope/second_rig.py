@@ -1,4 +1,4 @@
-"""A vibration simulator that shares nothing with the product's, to check that the verdict is general.
+"""A vibration simulator that shares nothing with the product's, as a check on generality.
 
 Its impacts ring at two resonances, drift by a random walk and pass through a load zone. Its tones
 follow the speed, its noise is coloured, and its strokes have cosine ramps.
