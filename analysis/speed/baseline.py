@@ -17,7 +17,7 @@ FEWEST_RECORDS = 10
 _MOST_RECORDS = 400  # the fit grows with the cube of their number
 _SPEED_MARGIN = 0.01  # beyond the slowest and the fastest record, as a share of the speed
 _SPEED_REACH = 0.05  # from the nearest record, within that range
-_NOISE_SPREAD = 0.46  # standard deviation of a noise reading over its RMS (Rayleigh)
+_NOISE_SPREAD = 0.5**0.5  # of the floor: the part of the noise that is in phase with a line
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,9 +77,9 @@ class Baseline:
             indicator = reading.indicators[name]
             if indicator.amplitude_rad_s is not None:
                 mean, spread = law.at(self.conditions, _condition(reading))
-                # Noise that the healthy records never had must not pass for damage.
+                # No reading is surer than its own noise, and noise must not pass for damage.
                 extra = max(indicator.floor_rad_s**2 - self.floors_rad_s[name] ** 2, 0.0) ** 0.5
-                spread = math.hypot(spread, _NOISE_SPREAD * extra)
+                spread = max(spread, _NOISE_SPREAD * indicator.floor_rad_s)
                 scores[name] = (indicator.amplitude_rad_s - mean - extra) / spread
         return scores
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
 
-from analysis.arrays import Floats
+from analysis.arrays import Floats, Ints
 from analysis.speed.repair import Pulses
 
 FEWEST_REVOLUTIONS = 2  # with fewer, the encoder's pattern cannot be told from the shaft's ripple
@@ -54,26 +54,32 @@ def speed_curve(pulses: Pulses, *, trend_order: float) -> SpeedCurve:
     edges_s = np.interp(places, pulses.place, pulses.time_s)
     pattern = np.zeros(count)
     if pitch_rad.size >= FEWEST_REVOLUTIONS * count:
-        speed = pitch_rad / np.diff(edges_s)
-        pattern = _pattern(speed / _low_pass(speed, cutoff), pulses)
-        pitch_rad /= 1 + np.resize(pattern, pitch_rad.size)
+        steps = np.diff(pulses.place)
+        first = _pattern(pitch_rad / np.diff(edges_s), cutoff, count, np.repeat(steps, steps))
+        pitch_rad /= np.resize(first, pitch_rad.size)
         # A lost pulse is put back where its own tooth stands, not half way between its neighbours.
         angle_rad = np.concatenate([[0.0], np.cumsum(pitch_rad)])
         edges_s = np.interp(angle_rad, angle_rad[pulses.place], pulses.time_s)
+        # Now all pitches count alike, which leaves nothing at all on the whole orders.
+        second = _pattern(pitch_rad / np.diff(edges_s), cutoff, count, np.ones(pitch_rad.size))
+        pitch_rad /= np.resize(second, pitch_rad.size)
+        pattern = first * second - 1
     speed = pitch_rad / np.diff(edges_s)
     return SpeedCurve((edges_s[1:] + edges_s[:-1]) / 2, speed, _low_pass(speed, cutoff), pattern)
 
 
-def _pattern(relative: Floats, pulses: Pulses) -> Floats:
-    """The mean of `relative` speed at each place, less 1, such that a revolution stays 2π."""
-    count = pulses.places_per_rev
-    size = relative.size // count * count
-    steps = np.diff(pulses.place)
-    span = np.repeat(steps, steps)[:size].reshape(-1, count)
+def _pattern(speed: Floats, cutoff: float, count: int, spans: Floats | Ints) -> Floats:
+    """The factor by which each of `count` pitches reads fast, such that a revolution stays 2π.
+
+    `spans` is the number of pitches between the two pulses from which each speed was taken.
+    """
+    size = speed.size // count * count
+    relative = (speed / _low_pass(speed, cutoff))[:size].reshape(-1, count)
+    span = spans[:size].reshape(-1, count)
     # A period that bridges a lost pulse says nothing of its own pitch; a wheel's gap is usual.
     weight = taper(size).reshape(-1, count) * np.where(span == span.min(axis=0), 1.0, 1e-9)
-    mean = np.average(relative[:size].reshape(-1, count), axis=0, weights=weight)
-    return mean * np.mean(1 / mean) - 1
+    mean = np.average(relative, axis=0, weights=weight)
+    return mean * np.mean(1 / mean)
 
 
 def _low_pass(values: Floats, cutoff: float) -> Floats:

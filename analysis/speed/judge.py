@@ -42,8 +42,10 @@ def judge(speed: AngularSpeed, *, baseline: Baseline | None = None) -> Judgement
             speed, finding(state, f"{mean} No indicator can be read, because {reason}.")
         )
     if baseline is None:
-        sentence = f"{_what_stands_out(reading)}; to judge the bearing, learn a healthy baseline."
-        return Judgement(speed, finding(State.UNDECIDED, sentence, mean))
+        sentence = (
+            "The outer race cannot be judged without a baseline. Learn one from healthy runs."
+        )
+        return Judgement(speed, finding(State.UNDECIDED, sentence, _what_stands_out(reading), mean))
     scores = baseline.scores(reading)
     if outside := baseline.unknown_because(reading):
         sentence = f"The outer race cannot be judged, because {outside}."
@@ -79,8 +81,8 @@ def _scored(reading: Reading, baseline: Baseline, scores: Mapping[str, float]) -
 def _what_stands_out(reading: Reading) -> str:
     clear = [name for name, each in reading.indicators.items() if each.clear and name != COMBINED]
     if not clear:
-        return "No outer-race line stands clear of the noise, which may hide a small spall"
-    return f"Outer-race lines stand out ({', '.join(clear)}), as they can in a sound bearing too"
+        return "No outer-race line stands clear of the noise, which may hide a small spall."
+    return f"Outer-race lines stand out ({', '.join(clear)}), as they can in a sound bearing too."
 
 
 def _evidence(speed: AngularSpeed) -> tuple[str, ...]:
@@ -99,7 +101,8 @@ def _evidence(speed: AngularSpeed) -> tuple[str, ...]:
         )
     if speed.slip is not None:
         side = "below" if speed.slip >= 0 else "above"
-        lines.append(f"The lines lie {abs(speed.slip):.2%} {side} their nominal orders.")
+        place = f"{abs(speed.slip):.2%} {side}" if abs(speed.slip) >= 5e-5 else "on"
+        lines.append(f"The lines lie {place} their nominal orders.")
     if reading.indicators[COMBINED].amplitude_rad_s is not None:
         unread = [(name, each.reason) for name, each in reading.indicators.items() if each.reason]
         lines += [f"{name} cannot be read: {reason}." for name, reason in unread]

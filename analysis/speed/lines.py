@@ -7,6 +7,7 @@ near one harmonic cannot then pass for it.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 
 import numpy as np
 from scipy.fft import fft, ifft
@@ -19,8 +20,9 @@ HARMONICS = (1, 2, 4, 8, 12)
 CLEAR = 3.5  # a line stands clear at this many times the floor; noise does so once in 200,000
 _FALSE_SLIP = 1e-3  # how often noise alone may pass for a slipped family of lines
 _FLAWS = 0.01  # share of a line that a pure tone is not expected to fit
+_LEAST_GAIN = 20.0  # in units of the noise, for a line's phase to be followed
 _MOST_FITTED = 6  # harmonics that decide the exact order
-_TRACK_WIDTH = 0.22  # orders either side of a line that its wander may fill; FTF lies beyond
+_TRACK_WIDTHS = (0.017, 0.08, 0.3)  # either side of a line, as shares of the fundamental's order
 
 
 @dataclass(frozen=True)
@@ -59,8 +61,8 @@ class _Fit:
         self._usual = float(band.usual_pattern[min(round(order), band.pattern.size - 1)])
         # No real line is a perfect tone, and its flaws must not be taken for the pattern.
         size = abs(np.mean(self._signal * band.tone(-order)))
-        self._misfit = self._noise + _FLAWS**2 * (size**2 + self._usual)
-        self._prior = np.diag([0.0] + [self._misfit / self._usual] * len(whole))
+        self.misfit = self._noise + _FLAWS**2 * (size**2 + self._usual)
+        self._prior = np.diag([0.0] + [self.misfit / self._usual] * len(whole))
 
     def _equations(self, line: Complexes) -> tuple[Complexes, Complexes]:
         shapes = np.vstack([line, self._shapes])
@@ -71,7 +73,7 @@ class _Fit:
         """The power that the fit accounts for, in units of what cannot be fitted."""
         overlap, found = self._equations(line)
         power = found.conj() @ np.linalg.solve(overlap + self._prior, found)
-        return float(power.real) / self._misfit
+        return float(power.real) / self.misfit
 
     def amplitude(self, line: Complexes) -> tuple[float, float]:
         """The line's amplitude and its floor."""
@@ -80,8 +82,8 @@ class _Fit:
         fitted = np.linalg.solve(overlap + 0.01 * self._prior, found)
         left = self._signal - self._band.window * (fitted @ np.vstack([line, self._shapes]))
         beside = np.roll(np.abs(fft(left * line.conj(), norm="forward")) ** 2, 4)[:9]
-        misfit = max(self._noise, 10 * float(beside.mean()), 0.01 * self._misfit)
-        estimator = np.linalg.inv(overlap + self._prior * misfit / self._misfit)[0]
+        misfit = max(self._noise, 10 * float(beside.mean()), 0.01 * self.misfit)
+        estimator = np.linalg.inv(overlap + self._prior * misfit / self.misfit)[0]
         response = estimator @ overlap
         noise = self._noise * float((response @ estimator.conj()).real)
         pattern = self._usual * float(np.sum(np.abs(response[1:]) ** 2))
@@ -129,8 +131,11 @@ def _search(
     found = strength[:, best] / 1.5  # the floor is itself only an estimate
     if found.sum() < gammainccinv(found.size, chance) and found.max() < np.log(found.size / chance):
         return nominal, []
-    # Far weaker lines may be mere products of the others.
+    # Far weaker lines may be mere products of the others, or of unslipped ones on whole orders.
     size = np.interp(lines[:, best], orders, amplitude) * (found >= min(5, found.max()))
+    unslipped = nominal * np.array(harmonics)
+    if size.max() ** 2 < 1e-3 * np.max(band.tall_at(unslipped) * (band.kept(unslipped) < 0.5)):
+        return nominal, []
     strong = [i for i in np.argsort(-found) if size[i] > 0.01 * size.max()]
     return float(candidates[best]), sorted(harmonics[i] for i in strong[:_MOST_FITTED])
 
@@ -161,18 +166,35 @@ def _refine(band: Band, fits: Mapping[int, _Fit], order: float) -> tuple[float, 
 def _follow(band: Band, fits: Mapping[int, _Fit], order: float, strength: Floats) -> Floats:
     """The fundamental's phase in radians, following a slip that changes during the record.
 
-    Each clear harmonic, lowest first, refines the phase for the next. A correction is kept only
-    if it gathers far more power into the lines than its freedom would gather from noise.
+    Each clear harmonic, lowest first, offers a correction, slow changes before quick ones. Any
+    line gains by following its own noise, so a correction is kept only if the other lines gain.
     """
     phase = 2 * np.pi * order * band.turns
     away = np.fft.fftfreq(phase.size, band.revolutions / phase.size)
-    smooth = np.exp(-((away / _TRACK_WIDTH / min(order, 1.0)) ** 4))
-    freedom = float(smooth.sum())
-    best = _explained(fits, phase, strength)
-    for n in (n for n in fits if band.kept(n * order) > 0.9):
+    for width, n in product(_TRACK_WIDTHS, fits):
+        smooth = np.exp(-((away / width / order) ** 4))
+        noise = float(smooth.sum() * band.noise_at(n * order))
         slow = ifft(fft(band.signal * np.exp(-1j * n * phase)) * smooth)
-        if np.mean(np.abs(slow) ** 2) > 6 * freedom * band.noise_at(n * order):
-            trial = phase + np.unwrap(np.angle(slow)) / n
-            if (power := _explained(fits, trial, strength)) > best + 3 * freedom:
-                phase, best = trial, power
+        if band.kept(n * order) < 0.9 or np.mean(np.abs(slow) ** 2) < 6 * noise:
+            continue
+        trial = phase + np.unwrap(np.angle(slow)) / n
+        if not _like_a_line(band, slow, trial, order):
+            continue
+        gains = {
+            m: fit.explained(strength * np.exp(1j * m * trial))
+            - fit.explained(strength * np.exp(1j * m * phase))
+            for m, fit in fits.items()
+        }
+        own = gains.pop(n) - 3 * noise / fits[n].misfit
+        alone = not gains and width == _TRACK_WIDTHS[0]
+        if (own if alone else sum(gains.values())) > _LEAST_GAIN:
+            phase = trial
     return phase
+
+
+def _like_a_line(band: Band, slow: Complexes, phase: Floats, order: float) -> bool:
+    """Whether `slow` never fades, as noise does, and `phase` slips no faster than a cage can."""
+    inside = band.window > 0.3
+    size = np.abs(slow[inside]) / band.window[inside]
+    slip = np.gradient(phase, band.turns)[inside] / (2 * np.pi * order) - 1
+    return bool(np.percentile(size, 1) > 0.3 * size.mean() and np.abs(slip).max() < 0.1)

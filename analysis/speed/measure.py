@@ -13,7 +13,7 @@ from analysis.errors import InputError
 from analysis.progress import Progress, silent
 from analysis.speed.curve import FEWEST_REVOLUTIONS, SpeedCurve, speed_curve
 from analysis.speed.lines import HARMONICS, Indicator, read_lines
-from analysis.speed.repair import Pulses, repair
+from analysis.speed.repair import Pulses, repair, without_strays
 from analysis.speed.spectrum import Band, order_band
 
 COMBINED = "combined"
@@ -21,6 +21,7 @@ INDICATORS = (*(f"SH{n}" for n in HARMONICS), COMBINED)
 MOST_SLIP = 0.025
 RPM_PER_RAD_S = 30 / math.pi
 _MOST_REPAIRED = 0.2
+_MOST_UNEVEN = 0.2  # mean change of speed from one pitch to the next, as a share of it
 _FEWEST_PASSES = 16  # of an element over one place of the outer race
 
 
@@ -75,13 +76,16 @@ def angular_speed(
     progress(0.0, "Repairing pulses")
     pulses = repair(as_signal(pulse_times_s), int(pulses_per_rev))
     progress(0.3, "Removing the trend and the encoder's pattern")
-    curve = speed_curve(pulses, trend_order=min(1.5, (bpfo or math.inf) / 2.5))
+    trend_order = min(1.5, (bpfo or math.inf) / 2.5)
+    curve = speed_curve(pulses, trend_order=trend_order)
+    if curve.pattern.any() and (kept := without_strays(pulses, curve.speed_rad_s)) is not pulses:
+        pulses, curve = kept, speed_curve(kept, trend_order=trend_order)
     progress(0.6, "Reading the order spectrum")
-    doubt = _doubt(pulses)
+    doubt = _doubt(pulses, curve)
     band, orders, spectrum = None, np.empty(0), np.empty(0)
     if curve.revolutions >= FEWEST_REVOLUTIONS:
         top_order = 14 * bpfo + 12 if bpfo else 256.0
-        band = order_band(curve, top_order=top_order, gear_orders=gear_orders)
+        band = order_band(curve, orders=(trend_order, top_order), gear_orders=gear_orders)
         orders, spectrum = band.fine_spectrum
     progress(0.8, "Reading the indicators")
     reason = doubt or _unreadable_because(curve, bpfo)
@@ -119,10 +123,9 @@ def _check(
         )
 
 
-def _doubt(pulses: Pulses) -> str:
+def _doubt(pulses: Pulses, curve: SpeedCurve) -> str:
     repaired = (pulses.missing + pulses.spurious) / pulses.place.size
-    steps = np.diff(pulses.time_s) / np.diff(pulses.place)
-    uneven = np.median(np.abs(np.diff(np.log(steps)))) > 0.15
+    uneven = np.mean(np.abs(np.diff(np.log(curve.speed_rad_s)))) > _MOST_UNEVEN
     if uneven or pulses.missing > _MOST_REPAIRED * pulses.place.size or repaired > 3:
         return (
             f"the pulses are too irregular for an encoder's ({pulses.missing} missing and "

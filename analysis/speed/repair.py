@@ -1,18 +1,19 @@
 """Gives each pulse its place on the wheel, so that a lost or extra pulse shifts nothing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import median_filter, percentile_filter
+from scipy.ndimage import maximum_filter1d, median_filter, percentile_filter
 
 from analysis.arrays import Bools, Floats, Ints
 from analysis.errors import InputError
 from analysis.speed.pulses import longest_run
 
 FEWEST_PULSES = 8
-_NEIGHBOURS = 15  # periods whose median says what a period should be
+_NEIGHBOURS = 15  # the fewest periods whose median says what a period should be
 _ODD = 0.25  # a period this far from its neighbours' is suspect, as a share of theirs
 _NEAR = 0.35  # a pulse this close to a place may be that place's pulse, in pitches
+_STRAY = 0.05  # no shaft changes its speed by this share from one pitch to the next
 _LONGEST_GAP = 40  # beyond this many pitches, the count of lost pulses would be a guess
 
 
@@ -43,7 +44,7 @@ def repair(time_s: Floats, pulses_per_rev: int) -> Pulses:
     given = time_s[np.isfinite(time_s)]
     time_s = np.unique(given)
     _need_pulses(time_s.size)
-    pitches = _in_pitches(np.diff(time_s))
+    pitches = _in_pitches(np.diff(time_s), max(_NEIGHBOURS, min(pulses_per_rev // 16, 101) | 1))
     run = longest_run(pitches <= _LONGEST_GAP)
     kept_s = time_s[run.start : run.stop + 1]
     _need_pulses(kept_s.size)
@@ -61,6 +62,26 @@ def repair(time_s: Floats, pulses_per_rev: int) -> Pulses:
     )
 
 
+def without_strays(pulses: Pulses, speed_rad_s: Floats) -> Pulses:
+    """`pulses` less those that stand far off the line between their neighbours.
+
+    A false pulse that stood in for a lost one shows only once the encoder's pattern is out of
+    `speed_rad_s`, which has a value for each pitch. Each counts as spurious and as missing.
+    """
+    jump = np.abs(np.diff(np.log(speed_rad_s)))
+    jump = np.concatenate([[0.0], jump, [0.0]])[pulses.place]
+    stray = (jump > max(_STRAY, 12 * np.median(jump))) & (jump == maximum_filter1d(jump, 3))
+    if not (count := int(np.count_nonzero(stray))):
+        return pulses
+    return replace(
+        pulses,
+        time_s=pulses.time_s[~stray],
+        place=pulses.place[~stray],
+        missing=pulses.missing + count,
+        spurious=pulses.spurious + count,
+    )
+
+
 def _need_pulses(count: int) -> None:
     if count < FEWEST_PULSES:
         raise InputError(
@@ -69,18 +90,19 @@ def _need_pulses(count: int) -> None:
         )
 
 
-def _in_pitches(periods_s: Floats) -> Floats:
+def _in_pitches(periods_s: Floats, neighbours: int) -> Floats:
     """Each period over what its neighbours say that it should be."""
     # A bouncing contact gives more short periods than true ones, and they would win a median.
     long_s = percentile_filter(periods_s, 80, _NEIGHBOURS, mode="mirror")
     at = np.flatnonzero(periods_s > 0.1 * long_s)
-    usual_s = median_filter(periods_s[at], _NEIGHBOURS, mode="mirror")
+    usual_s = median_filter(periods_s[at], neighbours, mode="mirror")
     return periods_s / np.interp(np.arange(periods_s.size), at, usual_s)
 
 
 def _positions(pitches: Floats) -> Floats:
     """Each pulse's position in pitches: whole at pulses with two sound periods, else between."""
-    sound = np.abs(pitches - 1) < _ODD
+    odd = np.abs(pitches - 1)
+    sound = odd < np.clip(8 * np.median(odd), _ODD, 0.5)  # a rough wheel gets more room
     anchor = np.concatenate([[True], sound]) & np.concatenate([sound, [True]])
     travel = np.concatenate([[0.0], np.cumsum(pitches)])
     if np.count_nonzero(anchor) < 0.05 * anchor.size or np.count_nonzero(anchor) < 2:

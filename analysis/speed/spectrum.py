@@ -52,19 +52,23 @@ class Band:
         power = np.abs(self.pattern) ** 2
         return np.maximum(median_filter(power, 21, mode="mirror") / np.log(2), 1e-30)
 
+    def tall_at(self, order: Floats) -> Floats:
+        """The power by which the nearest whole order exceeds what the encoder's flaws explain."""
+        whole = np.minimum(np.rint(order).astype(np.int64), self.pattern.size - 1)
+        return np.maximum(np.abs(self.pattern[whole]) ** 2 - 9 * self.usual_pattern[whole], 0.0)
+
     def skirts(self, order: Floats) -> Floats:
         """The power that tall whole orders may leave at `order`.
 
         A pattern grows in step with the speed and was taken out so. A gear mesh need not, and
         what is left of it has the shape of the speed's own spectrum.
         """
-        tall = np.maximum(np.abs(self.pattern) ** 2 - 9 * self.usual_pattern, 0.0)
         shape = np.abs(rfft(self.window * (self.speed - 1), norm="forward")) ** 2
         shape = maximum_filter1d(shape, 5)
         total = np.zeros_like(order)
         for whole in (np.floor(order), np.floor(order) + 1):
             near = np.interp(np.abs(order - whole) * self.revolutions, np.arange(shape.size), shape)
-            total += near * tall[np.minimum(whole.astype(np.int64), tall.size - 1)]
+            total += near * self.tall_at(whole)
         return total
 
     @cached_property
@@ -75,14 +79,18 @@ class Band:
         return orders, np.abs(fft(self.signal, size)) / self.signal.size
 
 
-def order_band(curve: SpeedCurve, *, top_order: float, gear_orders: Sequence[float] = ()) -> Band:
-    """The ripple up to `top_order`, without `gear_orders` and their harmonics."""
+def order_band(
+    curve: SpeedCurve, *, orders: tuple[float, float], gear_orders: Sequence[float] = ()
+) -> Band:
+    """The ripple between two `orders`, without `gear_orders` and their harmonics."""
     count, revolutions = curve.pattern.size, int(curve.revolutions)
     size = count * revolutions
-    bins = min(int(top_order * revolutions) + 1, (size + 1) // 2)
+    bins = min(int(orders[1] * revolutions) + 1, (size + 1) // 2)
     # A pulse gives the mean speed over its pitch, which weakens a fast ripple by this sinc.
     gain = np.sinc(np.arange(bins) / size)
     spectrum = 2 * rfft(curve.ripple_rad_s[:size] * taper(size))[:bins] / size / gain
+    # A sudden start would wrap round and show at the top of the band.
+    spectrum *= np.sin(np.pi / 2 * np.minimum(np.arange(bins) / orders[0] / revolutions, 1)) ** 2
     signal = ifft(spectrum, norm="forward")
     turns = np.arange(bins) * (revolutions / bins)
     pitches = np.arange(size) / count
@@ -93,7 +101,13 @@ def order_band(curve: SpeedCurve, *, top_order: float, gear_orders: Sequence[flo
     pattern = 2 * mean_speed * rfft(curve.pattern)[: whole.size] / count / whole
     speed /= mean_speed
     for order in _gear_lines(gear_orders, bins / revolutions):
-        signal = _without_line(signal, window * np.exp(2j * np.pi * order * turns), speed)
+        # The pattern took a little of the line, so the whole orders beside it are fitted again.
+        beside = [k for k in (int(order), int(order) + 1) if k < pattern.size]
+        tones = window * np.exp(2j * np.pi * np.outer([order, *beside], turns))
+        shapes = np.vstack([tones[0], tones * speed])
+        sizes = np.linalg.lstsq(shapes.T, signal, rcond=1e-3)[0]
+        signal -= sizes @ shapes
+        pattern[beside] += sizes[2:]
     return Band(signal, turns, window, speed, pattern, _noise(signal, revolutions), revolutions)
 
 
@@ -101,12 +115,6 @@ def _gear_lines(gear_orders: Sequence[float], top_order: float) -> list[float]:
     """Each gear order's harmonics, but for whole orders, which went with the pattern."""
     lines = {n * order for order in gear_orders for n in range(1, _GEAR_HARMONICS + 1)}
     return sorted(line for line in lines if line < top_order and abs(line - round(line)) > 1e-9)
-
-
-def _without_line(signal: Complexes, line: Complexes, speed: Floats) -> Complexes:
-    """`signal` less its best fit by `line`, whose strength may follow the speed."""
-    shapes = np.column_stack([line, line * (speed - 1)])
-    return signal - shapes @ np.linalg.lstsq(shapes, signal, rcond=1e-3)[0]
 
 
 @cache

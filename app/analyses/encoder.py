@@ -134,7 +134,7 @@ def _listed(channel: Channel, clock_hz: float | None, notes: list[str]) -> Float
     if channel.info.kind is not Kind.COUNTER and finite.size:
         if accumulates(stamps := unwrapped(finite)):
             return _seconds(channel, stamps, clock_hz)
-        if is_pulse_train(finite) and finite.min() <= 0.2 * finite.max():
+        if _swings(finite) and finite.min() <= 0.2 * finite.max():
             raise InputError(f"'{channel.name}' is a pulse train. Give its sample rate (--rate).")
     if not finite.size or finite.min() < 0:
         raise InputError(

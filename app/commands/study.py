@@ -11,8 +11,7 @@ from analysis.speed.measure import INDICATORS
 from analysis.speed.trend import HEALTHY
 from app.catalog import find_scenario
 from app.commands.console import Reply, showing_progress
-from app.commands.flags import above_zero, count
-from app.commands.simulate import _change as setting
+from app.commands.flags import above_zero, count, setting
 from app.speed.results import results_of
 from app.speed.study import batches, run_study
 from app.threads import cores
@@ -30,7 +29,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--defects", default=",".join(DEFECTS), metavar="D1,D2,...", help="default: all ten")
     add("--seconds", type=above_zero, metavar="N", help="length of each run")
     add("--scenario", default="drivetrain", metavar="FILE", help="your own copy of the model")
-    add("--set", action="append", default=[], metavar="KEY=VALUE", help="change any setting")
+    add(
+        "--set",
+        type=setting,
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change any setting",
+    )
     add("--workers", type=count, default=cores(), metavar="N", help="default: one for each core")
 
 
@@ -41,7 +47,7 @@ def run(arguments: argparse.Namespace) -> Reply:
     if arguments.healthy < _FEWEST_HEALTHY:
         raise InputError(f"A study needs at least {_FEWEST_HEALTHY} healthy runs (--healthy).")
     changes = {"seconds": arguments.seconds} if arguments.seconds else {}
-    scenario = find_scenario(arguments.scenario, changes | dict(map(setting, arguments.set)))
+    scenario = find_scenario(arguments.scenario, changes | dict(arguments.set))
     counts = {HEALTHY: arguments.healthy}
     counts |= {defect: arguments.per_defect for defect in DEFECTS if defect in defects}
     folder, wanted = arguments.output, list(batches(scenario, counts))

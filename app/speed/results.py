@@ -52,13 +52,13 @@ class Results:
     def lines(self) -> tuple[str, ...]:
         data = self.data
         first = ", ".join(f"{name} {size or 'never'}" for name, size in data["first_alarm"].items())
-        agrees = "the same" if data["order"] == data["papers_order"] else "different"
+        agrees = "agrees with" if data["order"] == data["papers_order"] else "differs from"
         return (
             f"{data['false_alarms']} false alarms in {data['healthy_scored']} simulated healthy "
             f"runs kept out of training. {data['outside_baseline']} of all {data['runs']} runs lay "
             "outside the learned conditions.",
             f"First size that alarms on most runs, most sensitive first: {first}.",
-            f"The paper's order is {agrees}: {', '.join(PAPERS_ORDER)}.",
+            f"This {agrees} the paper's order: {', '.join(PAPERS_ORDER)}.",
         )
 
     def save(self, folder: Path) -> None:

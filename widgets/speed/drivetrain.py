@@ -11,7 +11,7 @@ from widgets import theme
 from widgets.parts import button, column, holding, label, placeholder, row, tip
 from widgets.plots.plot import Plot
 
-_SHOWN_S = 7.0  # in which the first elements cross the load zone
+_SHOWN_S = 6.5  # in which the first elements cross the load zone
 
 
 def _spin(low: float, high: float, value: float, step: float, unit: str) -> QDoubleSpinBox:
@@ -32,7 +32,7 @@ class DrivetrainView(QWidget):
         self.wind.setToolTip(tip("Mean wind speed. The paper's laws hold from 5.5 to 8 m/s."))
         self.gusts = _spin(0, 25, 10, 5, "%")
         self.gusts.setToolTip(tip("Turbulence: the wind's standard deviation over its mean."))
-        self.seconds = _spin(20, 600, 60, 10, "s")
+        self.seconds = _spin(15, 600, 60, 10, "s")
         self.defect = QComboBox()
         self.defect.addItems(["none", *DEFECTS])
         self.defect.setToolTip(
@@ -47,7 +47,7 @@ class DrivetrainView(QWidget):
             "Element loads in the main bearing (simulated)",
             "Time (s)",
             "Normal force (kN)",
-            "Five neighbouring elements crossing the load zone. One loses load in the spall, "
+            "Three neighbouring elements crossing the load zone. One loses load in the spall, "
             "and the others take it up.",
         )
         self.wind_plot = Plot("Wind (simulated)", "Time (s)", "Wind (m/s)")
@@ -82,8 +82,7 @@ class DrivetrainView(QWidget):
             load_kn, rate_hz = capture.channel(name).read(), capture.channel(name).rate_hz
             self.loads.trace(load_kn, 0.0, 1 / rate_hz, colour, name=name.removesuffix(" load"))
             top_kn = max(top_kn, float(load_kn.max()))
-        self.loads.legend.setColumnCount(len(LOADS))
-        self.loads.set_home((0.0, _SHOWN_S), (0.0, 1.2 * top_kn))
+        self.loads.set_home((0.0, _SHOWN_S), (0.0, 1.08 * top_kn))
         told = f"{truth['element_load_kn']:.0f} kN on the lowest element"
         if truth["defect"] in DEFECTS:
             told += f"; it loses {truth['load_loss']:.0%} in {truth['defect']}"

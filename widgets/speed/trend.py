@@ -19,8 +19,7 @@ from widgets.plots.plot import Plot
 
 _HIGHEST = "Highest"
 _TICKS = (-100, -10, 0, 5, 20, 100, 1000, 10_000, 100_000)
-_MAP_TOP = 320.0  # the paper's
-_SCORE = "Score (σ above healthy)"
+_MAP_TOP = 320.0  # the paper's; the scale goes further where the scores do
 
 
 def squeezed(scores: Floats | float) -> Floats:
@@ -86,7 +85,12 @@ class TrendView(QWidget):
         self.choice.addItems([_HIGHEST, *INDICATORS])
         self.choice.setToolTip(tip("Which indicator to draw"))
         self.choice.currentIndexChanged.connect(lambda _: self._draw_trend())
-        self.plot = _ScorePlot("Trend", "", _SCORE, "Point at a record to see its name.")
+        self.plot = _ScorePlot(
+            "Trend",
+            "",
+            "Score (σ)",
+            "Standard deviations above healthy. Point at a record to see its name.",
+        )
         self.plot.add_tool(self.choice)
         self.plot.item.getAxis("left").setTicks(_ticks())
         self.map = _ScorePlot(
@@ -141,22 +145,23 @@ class TrendView(QWidget):
         ):
             if chosen.any():
                 plot.points(number[chosen], height[chosen], colour, name=title, symbol=symbol)
-        plot.line(float(squeezed(ALARM)), "red", horizontal=True)
+        plot.line(float(squeezed(ALARM)), "red", text="Alarm", horizontal=True, text_at=0.05)
         low, high = min(height.min(), -1.0) - 0.3, max(height.max(), 2.2)
-        plot.set_home((0.5, scores.size + 0.5), (low, high + 0.25 * (high - low)))
+        plot.set_home((0.5, scores.size + 0.5), (low, high + 0.3))
 
     def _draw_map(self, trend: Trend) -> None:
         self.map.start(trend)
+        top = float(np.nanmax(trend.scores, initial=_MAP_TOP))
         self.map.image(
             squeezed(trend.scores),
             (0.5, len(trend.names) + 0.5),
             (-0.5, len(INDICATORS) - 0.5),
-            levels=(0.0, float(squeezed(_MAP_TOP))),
+            levels=(0.0, float(squeezed(top))),
             value_label="Score (σ)",
         )
         for bar in self.map.canvas.scene().items():
             if isinstance(bar, pg.ColorBarItem):
-                bar.axis.setTicks(_ticks(_MAP_TOP))
+                bar.axis.setTicks(_ticks(top))
         record, indicator = np.nonzero(trend.scores >= ALARM)
         self.map.points(record + 1, indicator, "red", size=3)
 

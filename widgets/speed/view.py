@@ -157,7 +157,7 @@ def _cells(name: str, indicator: Indicator, result: Judgement) -> list[str]:
     return [
         title,
         f"{indicator.order:.2f}" if indicator.order else "",
-        f"{1e3 * indicator.amplitude_rad_s:.3g}",
+        f"{1e3 * indicator.amplitude_rad_s:#.3g}",
         "–" if score is None else f"{score:z.1f}",
         state,
     ]

@@ -109,7 +109,7 @@ class Machine:
         return Piece(ring_rad, time_s, readings[..., 0], readings[..., 1], *angles, rolling)
 
     def _contacts(self, ring_rad: Floats) -> tuple[Floats, Floats, Floats]:
-        """For each angle: the balls' directions, their gaps, and their loads' effect on the ring."""
+        """At each angle: the balls' directions and gaps, and their loads' effect on the ring."""
         elements = self.elements
         position = elements.positions(ring_rad)
         cos, sin, drag = np.cos(position), np.sin(position), elements.traction

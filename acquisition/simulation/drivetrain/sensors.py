@@ -18,7 +18,7 @@ from analysis.arrays import Floats
 from analysis.progress import Progress
 
 LOW_ENCODER, HIGH_ENCODER, WIND = "Main shaft encoder", "Generator encoder", "Wind"
-LOADS = tuple(f"Element {number} load" for number in range(1, 6))
+LOADS = tuple(f"Element {number} load" for number in range(1, 4))
 _RATE_HZ = 1000.0
 
 
