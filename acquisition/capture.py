@@ -14,6 +14,8 @@ from analysis.arrays import Floats
 from analysis.bearing import Bearing
 from analysis.errors import InputError
 
+__all__ = ["About", "Capture", "Channel", "ChannelInfo", "Kind", "Marker"]
+
 
 class Kind(StrEnum):
     """What a channel measures."""

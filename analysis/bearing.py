@@ -6,6 +6,8 @@ from dataclasses import astuple, dataclass
 from analysis.checks import positive
 from analysis.errors import InputError
 
+__all__ = ["Bearing", "Geometry", "Orders"]
+
 FAULT_NAMES = {
     "outer": "outer race",
     "inner": "inner race",

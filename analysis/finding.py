@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+__all__ = ["Finding", "State"]
+
 
 class State(StrEnum):
     """How a finding bears on the decision, worst first."""

@@ -13,6 +13,8 @@ from analysis.bearing import Bearing
 from analysis.errors import InputError
 from app.paths import RESOURCES, user_folder
 
+__all__ = ["find_bearing", "find_scenario"]
+
 SCENARIO_VERSION = 1
 
 

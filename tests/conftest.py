@@ -119,3 +119,25 @@ def choose_file(monkeypatch):
         monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_, **__: str(path))
 
     return choose
+
+
+@pytest.fixture
+def until(qtbot):
+    return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
+
+
+@pytest.fixture
+def press(window, qtbot):
+    """Presses keys as a user would: they go to whatever has the focus."""
+    from PySide6.QtTest import QTest
+    from PySide6.QtWidgets import QApplication
+
+    def keys(*sequences):
+        if not window.isActiveWindow():
+            window.activateWindow()
+            qtbot.waitUntil(window.isActiveWindow)
+        for sequence in sequences:
+            QTest.keySequence(QApplication.focusWidget() or window, sequence)
+
+    keys()
+    return keys

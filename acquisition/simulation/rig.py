@@ -10,6 +10,8 @@ from acquisition.source import Layout
 from analysis.errors import InputError
 from analysis.progress import Progress, share, silent
 
+__all__ = ["simulate"]
+
 Simulator = Callable[[Scenario, Mapping[str, Any], Progress], Sequence[Generator]]
 
 # Named, not imported, so that a scenario loads only the models it uses.

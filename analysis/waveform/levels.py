@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike
 
 from analysis.checks import as_signal
 
+__all__ = ["Levels", "levels"]
+
 
 @dataclass(frozen=True)
 class Levels:

@@ -12,6 +12,8 @@ from analysis.arrays import Floats
 from analysis.checks import as_signal, positive
 from analysis.errors import InputError
 
+__all__ = ["Spectrum", "Stft", "spectrum", "stft"]
+
 _CHUNK = 262_144  # samples transformed at once: small enough to stay in the cache
 
 
