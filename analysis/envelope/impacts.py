@@ -11,7 +11,7 @@ from scipy import special
 
 from analysis.arrays import Floats, Ints
 from analysis.bearing import Orders
-from analysis.envelope.bands import Band, Singles
+from analysis.envelope.bands import Band
 from analysis.motion.travel import Travel
 
 _CLEAR = 7.0  # over the height that noise reaches once in the record; it does so once in 1000
@@ -39,9 +39,8 @@ class Impacts:
 
     def above(self, height: float) -> "Impacts":
         keep = self.height >= height
-        parts = (self.time_s, self.revs, self.leg, self.height)
-        time_s, revs, leg, heights = (part[keep] for part in parts)
-        return Impacts(self.band, time_s, revs, leg.astype(np.int64), heights, self.clear_height)
+        kept = self.time_s[keep], self.revs[keep], self.leg[keep], self.height[keep]
+        return Impacts(self.band, *kept, self.clear_height)
 
     @property
     def clear(self) -> "Impacts":
@@ -66,7 +65,7 @@ class Train:
 
 
 def find_impacts(
-    envelope: Singles, band: Band, *, seconds: float, travel: Travel, orders: Orders
+    envelope: Floats, band: Band, *, seconds: float, travel: Travel, orders: Orders
 ) -> Impacts:
     """The peaks of a squared envelope that spans `seconds` and whose background is 1."""
     closest = max(orders.by_fault().values())

@@ -145,7 +145,7 @@ class LineFinder:
         )
         level = np.minimum(ratio, 0.6 * self._cap)
         odd = np.max([self._chance(level[:, self._harmonics % q > 0]) for q in (2, 3, 5, 7)], 0)
-        high = self._chance(level[:, 3:])
+        upper = self._chance(level[:, 3:])
         share = np.max([whole.depth[bins[best, 0]] for whole in self._survey.whole], axis=0)
         columns = (
             grid[best],
@@ -154,7 +154,7 @@ class LineFinder:
             ratio,
             self._chance(ratio),
             odd,
-            high,
+            upper,
             share,
         )
         return [Family(*row) for row in zip(*columns, strict=True)]

@@ -7,7 +7,7 @@ from scipy import fft, special
 
 from analysis.arrays import Floats
 from analysis.bearing import Orders
-from analysis.envelope.bands import Band, Singles, block_medians
+from analysis.envelope.bands import Band, block_medians
 from analysis.motion.travel import Travel, cell_means, pool_by_angle
 
 _PASSES_PER_SEGMENT = 400  # slip and speed drift would smear the lines of a longer segment
@@ -84,7 +84,7 @@ class OrderAnalyser:
         return float(peaks[-1 - min(max(_KNOCKS, peaks.size // 25), peaks.size // 5)])
 
     def spectrum(
-        self, envelope: Singles, band: Band, seconds: float, *, levelled: bool = False
+        self, envelope: Floats, band: Band, seconds: float, *, levelled: bool = False
     ) -> EnvelopeSpectrum:
         """The spectrum of `band`'s squared envelope, which spans `seconds`.
 

@@ -7,7 +7,7 @@ import numpy as np
 from analysis.arrays import Floats
 from analysis.bearing import Orders
 from analysis.denoise import Denoised
-from analysis.envelope.bands import Band, Carrier, Singles, band_bank, block_medians
+from analysis.envelope.bands import Band, Carrier, band_bank, block_medians
 from analysis.envelope.impacts import Impacts, find_impacts
 from analysis.envelope.spectrum import EnvelopeSpectrum, OrderAnalyser
 from analysis.envelope.tones import without_orders, without_tones
@@ -32,7 +32,7 @@ def margin_s(seconds: float) -> float:
     return min(0.02 * seconds, 0.15)
 
 
-def _faded(signal: Floats, rate_hz: float) -> Singles:
+def _faded(signal: Floats, rate_hz: float) -> Floats:
     """Centred, scaled and faded in and out, so that a strong tone leaves no click at the ends."""
     centred = signal - signal.mean()
     faded = (centred / (centred.std() or 1.0)).astype(np.float32)
@@ -125,7 +125,7 @@ class Surveyor:
         narrowest_hz = max(self.narrowest_hz, min(_NARROWEST_HZ, carrier.band.width_hz / 16))
         return [(carrier, band) for band in band_bank(carrier.band, narrowest_hz)]
 
-    def _envelope(self, carrier: Carrier, band: Band) -> Singles:
+    def _envelope(self, carrier: Carrier, band: Band) -> Floats:
         """The squared envelope over its background, which on a slow bearing may swell and fade."""
         up_to_hz = max(self._analyser.top_order * self._rev_hz, band.width_hz / 2)
         envelope = carrier.envelope(band, up_to_hz=up_to_hz)
@@ -139,7 +139,7 @@ class Surveyor:
             envelope /= np.maximum(block_medians(envelope, block) / (1.4 * np.log(2)), 1)
         return envelope
 
-    def _impulsiveness(self, envelope: Singles, band: Band) -> float:
+    def _impulsiveness(self, envelope: Floats, band: Band) -> float:
         """How far the taller half of the passes' peaks stands over those of Gaussian noise."""
         pass_s = 1 / (self._orders.bpfo * self._rev_hz)
         block = max(round(pass_s * envelope.size / self._searched.seconds), 1)

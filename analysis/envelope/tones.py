@@ -6,7 +6,8 @@ from numpy.typing import NDArray
 from scipy import fft
 from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
-from analysis.envelope.bands import Singles, block_medians
+from analysis.arrays import Floats
+from analysis.envelope.bands import block_medians
 from analysis.motion.tracking import resampled, samples_per_rev
 from analysis.motion.travel import Travel
 from analysis.progress import Progress
@@ -20,7 +21,7 @@ _SHORTEST_LEG = 2048
 _VARYING = 1.002  # mean over least speed, below which tones are lines over time as well
 
 
-def _over_floor(level: Singles) -> Singles:
+def _over_floor(level: Floats) -> Floats:
     """How far each bin of the logarithmic `level`, shaped (frames, bins), tops its neighbours."""
     reach = _FLOOR_BINS // 2
     padded = np.pad(level, ((0, 0), (reach, reach)), mode="reflect")
@@ -29,11 +30,11 @@ def _over_floor(level: Singles) -> Singles:
     return level - floor[:, reach:-reach]
 
 
-def _log_power(spectra: NDArray[np.complex64]) -> Singles:
+def _log_power(spectra: NDArray[np.complex64]) -> Floats:
     return np.log(np.abs(spectra) ** 2 + 1e-20)
 
 
-def without_tones(signal: Singles, *, rate_hz: float, progress: Progress) -> Singles:
+def without_tones(signal: Floats, *, rate_hz: float, progress: Progress) -> Floats:
     """`signal`, shaped (samples,), with a notch wherever something narrow lasts for a while.
 
     The notches change smoothly from frame to frame: steps would be a rhythm of their own.
@@ -59,7 +60,7 @@ def without_tones(signal: Singles, *, rate_hz: float, progress: Progress) -> Sin
     return cleaned.ravel()[2 * hop : 2 * hop + signal.size] / np.float32(1.125)
 
 
-def without_orders(signal: Singles, travel: Travel) -> Singles:
+def without_orders(signal: Floats, travel: Travel) -> Floats:
     """`signal` less the tones that follow a changing speed, which are lines only over angle."""
     cleaned, rate_hz = signal.copy(), travel.rate_hz
     for leg in travel.legs:

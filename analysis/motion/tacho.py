@@ -35,7 +35,7 @@ def is_pulse_train(signal: Floats) -> bool:
     if not np.isfinite(signal).all():
         return False
     pulses = rising_edges(signal).size
-    between = np.count_nonzero(np.abs(_scaled(signal) - 0.5) < 0.25)
+    between = int(np.count_nonzero(np.abs(_scaled(signal) - 0.5) < 0.25))
     return pulses >= _FEWEST_PULSES and between < min(0.1 * signal.size, 20 * pulses)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.ndimage import map_coordinates
 
 from analysis.arrays import Floats
@@ -24,7 +24,7 @@ class OrderSpectrum:
     amplitude: Floats
 
 
-def resampled(values: NDArray[np.floating], position: Floats) -> Floats:
+def resampled(values: Floats, position: Floats) -> Floats:
     """`values` at fractional sample positions, by cubic spline."""
     return map_coordinates(values, position[None], np.float64, order=3, mode="mirror")
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from analysis.arrays import Floats
 from analysis.motion.strokes import Course, Stroke, strokes_of, typical_rpm
@@ -98,14 +97,14 @@ def travel_by_speed(
     return Travel(strokes, tuple(legs), rpm, rate_hz, samples, None)
 
 
-def cell_means(values: NDArray[np.floating], edges: list[Floats]) -> list[Floats]:
+def cell_means(values: Floats, edges: list[Floats]) -> list[Floats]:
     """The mean of `values` between each two `edges`, which are fractional sample positions.
 
     Averaging, unlike picking samples, loses no impact however slowly the ring turns.
     """
     total = np.zeros(values.size + 1)
     np.cumsum(values, out=total[1:])
-    means = []
+    means: list[Floats] = []
     for position in edges:
         whole = np.minimum(position.astype(np.int64), values.size - 1)
         area = total[whole] + (position - whole) * values[whole]
@@ -121,7 +120,7 @@ def pool_by_angle(
     Directions stay apart, because an element strikes the far edge of a spall, which is another
     edge on the way back.
     """
-    pools = []
+    pools: list[tuple[Floats, Floats]] = []
     for way in sorted(set(directions)):
         mine = [(f, p) for f, p, d in zip(firsts, pieces, directions, strict=True) if d == way]
         low = min(first for first, _ in mine)

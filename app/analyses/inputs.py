@@ -42,7 +42,15 @@ def vibration_channels(capture: Capture, setup: Setup) -> tuple[Channel, ...]:
 
 def has_vibration(capture: Capture, setup: Setup) -> bool:
     """Whether the capture may hold an accelerometer's signal."""
-    return bool(capture.of_kind(Kind.VIBRATION, Kind.UNKNOWN))
+    # Both modules build on this one, so they cannot be imported before it.
+    from app.analyses.encoder import is_pulse_times
+    from app.analyses.gauges import has_gauges
+
+    unknown = capture.of_kind(Kind.UNKNOWN)
+    if capture.of_kind(Kind.VIBRATION) or (unknown and setup.channel is not None):
+        return True
+    ring = not capture.of_kind(Kind.STRAIN) and has_gauges(capture, setup)
+    return not ring and not all(map(is_pulse_times, unknown))
 
 
 def read_stretch(channel: Channel, setup: Setup) -> Stretch:

@@ -98,6 +98,7 @@ class EnvelopeView(ResultView):
                 self.tabs.setCurrentWidget(offered[0])
         self._offered = offered
         self.tabs.setVisible(bool(offered))
+        self.tabs.tabBar().setVisible(len(offered) > 1)
 
     def report_plots(self) -> list[Plot]:
         plots = (self.envelope, self.kurtogram, self.strokes, self.angles)

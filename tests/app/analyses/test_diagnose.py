@@ -119,3 +119,15 @@ def test_real_records(cli, data, name):
         *("--orders", row["orders_bpfo_bpfi_bsf_ftf"].replace(" ", ",")),
     ).json
     assert answer["verdict"] == row["truth"]
+
+
+def test_plain_gauge_rings_and_pulse_times_are_not_taken_for_vibration():
+    def plain(rate_hz, *columns, unit=""):
+        infos = (ChannelInfo(f"c{i}", unit, rate_hz) for i in range(len(columns)))
+        return Capture(tuple(map(Channel, infos, columns)))
+
+    noise = np.random.default_rng(0).standard_normal((16, 2000))
+    assert ENTRY.applies(plain(20_000, *noise[:4]), Setup())
+    assert not ENTRY.applies(plain(None, np.arange(2000) / 100, unit="s"), Setup())
+    assert not ENTRY.applies(plain(100, *noise), Setup())
+    assert ENTRY.applies(plain(100, *noise), Setup(channel="c3"))
