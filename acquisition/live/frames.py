@@ -111,7 +111,8 @@ class FrameMaker:
         if not (rate_hz := history.stream.rate_hz):
             return None
         reduce = partial(spectra, row=row, segment=_STFT_SEGMENT)
-        width_s, reach_s = view.span_s / _STFT_COLUMNS, _STFT_SEGMENT / rate_hz
+        reach_s = _STFT_SEGMENT / rate_hz
+        width_s = max(view.span_s / _STFT_COLUMNS, reach_s / 4)  # finer would show nothing more
         columns = self._reduced((history.stream.name, row), reduce, width_s, reach_s)
         edges_s, level_db = columns.between(history, view.start_s, view.stop_s)
         known = level_db[np.isfinite(level_db)]
