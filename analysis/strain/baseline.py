@@ -32,8 +32,8 @@ def apply_baseline(ring: Ring, baseline: Ring, odd: Bools) -> Questions | None:
     (then, seen), (now, found) = (_summary(each, odd, unit_mpa) for each in (baseline, ring))
     windows, gauges = baseline.time_s.size, ring.good.size
     jitter = np.diff(baseline.residual_mpa[baseline.good]) if windows > 1 else np.zeros((1, 1))
-    noise = np.median(rms(jitter)) ** 2 / (2 * windows) + (_REPEATABILITY * unit_mpa) ** 2
-    signal = max(seen @ seen - noise * seen.size * (1 - TERMS / gauges), noise)
+    noise = float(np.median(rms(jitter))) ** 2 / (2 * windows) + (_REPEATABILITY * unit_mpa) ** 2
+    signal = max(float(seen @ seen) - noise * seen.size * (1 - TERMS / gauges), noise)
 
     trials = []
     for mixture in _MIXTURES:

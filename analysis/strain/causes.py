@@ -37,11 +37,11 @@ def explain(questions: Questions, gauge: int) -> Excess | GaugeFault:
     if changing:  # a crack that closes in compression shows in tension only
         changing.append(np.maximum(ring.bending_mpa[gauge], 0))
     unrest = _left_by(changing, ring.residual_mpa)
-    usual = 3 * np.median(rms(unrest[ring.good]))
+    usual = 3 * float(np.median(rms(unrest[ring.good])))
     # A load that grows with time imitates most of any drift, so less may be left unexplained.
     load = ring.exposure_mpa[gauge]
     ramps = varies(load) and rms(_left_by([centred(ring.time_s)], load)) < 0.4 * load.std()
-    if rms(unrest[gauge]) > max(usual, rms(residual) / (14 if ramps else 4)):
+    if rms(unrest[gauge]) > max(usual, float(rms(residual)) / (14 if ramps else 4)):
         jumpy = np.diff(unrest[gauge]).std() > unrest[gauge].std()
         return GaugeFault.NOISY if jumpy else GaugeFault.DRIFTING
     answers = [_try_course(questions, gauge, course) for course in courses]
@@ -129,8 +129,6 @@ def _raises_magnitude(ring: Ring, gauge: int, found: Deviation, question: int) -
     """A ring's mean may be axial stress or only temperature, so both readings are allowed."""
     parts = found.coefficients[question] * ring.terms[gauge]
     amplitude = found.amplitude_mpa[question]
-    stresses = [parts.sum()]
-    if abs(parts[0]) < amplitude:
-        stresses += [parts[1:].sum(), parts[1:3].sum()]
+    stresses = (parts.sum(), parts[1:].sum(), parts[1:3].sum())
     sign = np.sign(found.excess_mpa[question])
     return any(sign * stress > -_NEUTRAL * amplitude for stress in stresses)

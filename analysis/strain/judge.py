@@ -20,7 +20,7 @@ from analysis.strain.traces import GaugeFault
 MOST_REACH = 0.6
 """A gauge at which a crack must add more than this share of the amplitude to show is blind."""
 
-_LEAST_LOAD_MPA = 0.5
+_LEAST_LOAD_MPA = 2.0  # 10 microstrain, about as well as a gauge holds its zero
 _CLEARLY_LOW = 0.2  # of the p-value that makes a gauge odd; a low gauge is no danger
 _TWIN = 0.7  # a lone neighbour with this much of a crack's excess is reported beside it
 

@@ -19,7 +19,8 @@ BEYOND_STEEL_MPA = 2000.0
 """No bearing ring holds this stress, so a reading beyond it comes from a broken circuit."""
 
 _MOST_MISSING = 0.1
-_SHORTEST_STUCK_RUN = 20
+_STUCK_RUN = 20  # times the longest run of equal samples that is usual on the ring
+_FEWEST_LEVELS = 10
 
 
 class GaugeFault(StrEnum):
@@ -134,24 +135,28 @@ def _condense(signal: Floats, block: int, half_span: int, rail_mpa: float | None
         off_scale=float(beyond / signal.size),
         railed=float(np.count_nonzero(~valid & np.isfinite(signal)) / signal.size),
         reversals=float(np.count_nonzero(steps[1:] * steps[:-1] < 0) / max(kept.size, 1)),
-        stuck=float(runs[runs >= _SHORTEST_STUCK_RUN].sum() / max(kept.size, 1)),
+        stuck=float(runs.max() / max(kept.size, 1)),
         longest_run=int(runs.max()),
-        clipped=_clipped_share(kept, steps),
+        clipped=_piled_up(kept),
     )
 
 
-def _clipped_share(samples: Floats, steps: Floats) -> float:
-    """Share of samples at the largest magnitude; 0 for a signal of only a few levels."""
-    moves = np.abs(steps[steps != 0])
-    if not moves.size or np.ptp(samples) < 5 * moves.min():
-        return 0.0
+def _piled_up(samples: Floats) -> float:
+    """Share of samples at the largest magnitude, if it is far commoner than any other value.
+
+    A quiet, coarsely quantised gauge also rests on its highest level, but on others as often.
+    """
     size = np.abs(samples)
-    return float(np.mean(size == size.max()))
+    if not size.size or np.mean(size == size.max()) <= HEAVY_CLIPPING:
+        return 0.0
+    counts = np.unique(size, return_counts=True)[1]
+    piled = counts.size >= _FEWEST_LEVELS and counts[-1] > 5 * counts[:-1].max()
+    return float(counts[-1] / size.size) if piled else 0.0
 
 
 def _signal_faults(gauges: list[_Gauge], missing: Bools) -> dict[int, GaugeFault]:
     """Each gauge is held against its peers, since a noise-free or coarse record is flat too."""
-    present = ~missing.all(axis=1)
+    present = (~missing).sum(axis=1) > 0
     shared_gap = missing[present].sum(axis=0) > present.sum() / 2
     own_missing = (missing & ~shared_gap).sum(axis=1) / max(np.count_nonzero(~shared_gap), 1)
     ring_is_noisy = np.quantile([gauge.reversals for gauge in gauges], 0.75) > 0.1
@@ -159,12 +164,12 @@ def _signal_faults(gauges: list[_Gauge], missing: Bools) -> dict[int, GaugeFault
     usual_clipped = np.median([gauge.clipped for gauge in gauges])
     faults = {}
     for row, gauge in enumerate(gauges):
-        stuck = gauge.stuck > HEAVY_CLIPPING and gauge.longest_run > 10 * usual_run
+        stuck = gauge.stuck > HEAVY_CLIPPING and gauge.longest_run >= _STUCK_RUN * usual_run
         if gauge.railed > HEAVY_CLIPPING:
             faults[row] = GaugeFault.OPEN if gauge.off_scale else GaugeFault.SATURATED
         elif own_missing[row] > _MOST_MISSING or not present[row]:
             faults[row] = GaugeFault.OPEN
-        elif ring_is_noisy and gauge.clipped > max(HEAVY_CLIPPING, 10 * usual_clipped):
+        elif ring_is_noisy and gauge.clipped > 10 * usual_clipped:
             faults[row] = GaugeFault.SATURATED
         elif ring_is_noisy and stuck:
             faults[row] = GaugeFault.DEAD

@@ -56,8 +56,8 @@ def describe(result: RingAssessment) -> Finding:
     if result.cracks:
         return Finding(State.FAULT, _crack_sentence(result.cracks), evidence)
     if result.suspects:
-        gauges = _numbered("gauge", result.suspect_gauges)
-        return Finding(State.CHECK, f"No ring crack at the good gauges; check {gauges}.", evidence)
+        which = _numbered("gauge", result.suspect_gauges)
+        return Finding(State.CHECK, f"No ring crack at the good gauges; check {which}.", evidence)
     return Finding(State.SOUND, "No ring crack: every gauge follows the load curve.", evidence)
 
 

@@ -140,7 +140,7 @@ def _spread():
             located.append(result.cracked_segments == [gauge])
             alarms.append(bool(assess(ring.record(load)).cracks))
         beside = f"false alarms: {_share(alarms)}"
-        yield Row(f"{what}: a {size:.0%} crack located", _share(located), beside)
+        yield Row(f"{what}: a {100 * size:.0f} % crack located", _share(located), beside)
 
 
 def real_noise_mpa():

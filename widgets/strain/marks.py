@@ -31,9 +31,26 @@ def groups(result: RingAssessment) -> tuple[Group, Group, Group]:
     )
 
 
-def padded(values: Floats, below: float = 0.08, above: float = 0.3) -> tuple[float, float]:
-    """A range round the finite `values`, with room on top for a legend."""
+def layout_of(result: RingAssessment) -> tuple[object, ...]:
+    """What decides which items a plot holds. While it stays the same, as it mostly does from one
+    live update to the next, the items are given new values, which is far quicker than new items."""
+    return result.angles_deg.tobytes(), result.cracked_segments, result.suspects
+
+
+def ring_scale_mpa(result: RingAssessment, stress_mpa: Floats) -> float:
+    """The largest magnitude among the gauges that are believed."""
+    believed = np.delete(stress_mpa, groups(result)[1].rows, axis=0)
+    return float(np.abs(np.nan_to_num(believed)).max(initial=0.0)) or 1.0
+
+
+def stress_range(result: RingAssessment, stress_mpa: Floats) -> tuple[float, float]:
+    """An axis for all gauges but those so wild that they would flatten the rest."""
+    return padded(stress_mpa[np.abs(stress_mpa) <= 2 * ring_scale_mpa(result, stress_mpa)])
+
+
+def padded(values: Floats) -> tuple[float, float]:
+    """A range round the finite `values`, a tenth wider each way."""
     known = values[np.isfinite(values)]
     low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
     span = high - low or max(abs(high), 1.0)
-    return low - below * span, high + above * span
+    return low - span / 10, high + span / 10

@@ -1,9 +1,12 @@
 """The plots round the ring drawing: stress by angle, traces, forest scores and excess by load."""
 
+from typing import Any
+
 import numpy as np
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox
 
-from analysis.arrays import Floats
+from analysis.arrays import Bools, Floats, Ints
 from analysis.strain import RingAssessment
 from analysis.strain.forest import OUTLIER_SCORE
 from analysis.strain.result import SEVERITY_FROM
@@ -11,11 +14,12 @@ from analysis.strain.traces import GaugeFault
 from widgets import theme
 from widgets.parts import tip
 from widgets.plots.plot import Plot
-from widgets.strain.marks import groups, padded
+from widgets.plots.trace import Trace
+from widgets.strain.marks import groups, layout_of, padded, stress_range
 
 CURVE_ANGLES_DEG = np.linspace(0, 360, 181)
 _MOST_POINTS = 400  # for each gauge, in the plot of excess
-_MOST_NAMED = 3
+_MOST_NAMED = 2
 
 
 class ScatterPlot(Plot):
@@ -28,25 +32,43 @@ class ScatterPlot(Plot):
             "ovalisation. Tension is positive. A crack lies further from zero than the curve.",
         )
         self.item.getAxis("bottom").setTickSpacing(45, 22.5)
+        self._layout: object = None
+        self._points: list[tuple[Ints, Any]] = []
+        self._numbers: dict[int, Any] = {}
 
     def show_stress(
         self, result: RingAssessment, stress_mpa: Floats, curve_mpa: Floats | None
     ) -> None:
         """`curve_mpa` is the fitted stress at `CURVE_ANGLES_DEG`."""
-        self.clear()
+        angles, known = result.angles_deg % 360, np.isfinite(stress_mpa)
+        if self._layout != (layout := (layout_of(result), curve_mpa is None, known.tobytes())):
+            self._layout = layout
+            self._build(result, known, curve_mpa is not None)
         if curve_mpa is not None:
-            self.curve(CURVE_ANGLES_DEG, curve_mpa, "muted", name="Load curve", width=1.5)
-        angles = result.angles_deg % 360
+            self._curve.setData(CURVE_ANGLES_DEG, curve_mpa)
+        for rows, points in self._points:
+            points.setData(angles[rows], stress_mpa[rows])
+        for row, number in self._numbers.items():
+            number.setPos(angles[row], stress_mpa[row])
+
+    def _build(self, result: RingAssessment, known: Bools, with_curve: bool) -> None:
+        self.clear()
+        self._points, self._numbers = [], {}
+        if with_curve:
+            self._curve = self.curve([], [], "muted", name="Load curve", width=1.5)
         for index, group in enumerate(groups(result)):
-            rows = group.rows[np.isfinite(stress_mpa[group.rows])]
-            if rows.size:
-                style = {"name": group.name, "symbol": group.symbol, "size": group.size}
-                self.points(angles[rows], stress_mpa[rows], group.colour, **style)
+            if (rows := group.rows[known[group.rows]]).size:
+                points = self.points(
+                    [], [], group.colour, name=group.name, symbol=group.symbol, size=group.size
+                )
+                self._points.append((rows, points))
             for row in rows if index else ():
-                self.text(angles[row], stress_mpa[row], str(row + 1), group.colour, (-0.35, 0.6))
+                self._numbers[row] = self.text(0, 0, str(row + 1), group.colour, (-0.35, 0.6))
 
 
 class TracesPlot(Plot):
+    dragged = Signal(float)  # the time in seconds to which the user moved the line `moment`
+
     def __init__(self) -> None:
         super().__init__(
             "Filtered traces",
@@ -55,20 +77,31 @@ class TracesPlot(Plot):
             "Every gauge after the moving average and the zero. The upright line is the moment "
             "that the ring and the stress plot show; drag it to see another.",
         )
+        self._layout: object = None
+        self._traces: dict[int, Trace] = {}
 
     def show_traces(self, result: RingAssessment, start_s: float) -> None:
-        self.clear()
         time_s, filtered = result.traces.time_s, result.traces.filtered_mpa
+        if self._layout != layout_of(result):
+            self._layout = layout_of(result)
+            self._build(result)
         step_s = float(time_s[1] - time_s[0]) if time_s.size > 1 else 1.0
-        ordinary, suspect, cracked = groups(result)
-        named = [*cracked.rows, *suspect.rows][:_MOST_NAMED]
-        for group in (ordinary, suspect, cracked):
-            for row in group.rows[np.isfinite(filtered[group.rows]).any(axis=1)]:
-                name = str(row + 1) if row in named else ""
-                colour = "grey" if group is ordinary else group.colour
-                self.trace(filtered[row], start_s + time_s[0], step_s, colour, name=name)
-        believed = np.delete(filtered, suspect.rows, axis=0)
-        self.set_home(y=padded(believed if believed.size else filtered))
+        for row, trace in self._traces.items():
+            trace.set_values(filtered[row], start_s + time_s[0], step_s)
+        times = (start_s + time_s[0] - step_s / 2, start_s + time_s[-1] + step_s / 2)
+        self.set_home(times, stress_range(result, filtered))
+
+    def _build(self, result: RingAssessment) -> None:
+        self.clear()
+        self._traces = {}
+        for index, group in enumerate(groups(result)):
+            numbers = f" {', '.join(map(str, group.rows + 1))}" if group.rows.size < 3 else ""
+            for row in group.rows:
+                name = group.name + numbers if index and row == group.rows[0] else ""
+                colour = group.colour if index else "grey"
+                self._traces[row] = self.trace(np.zeros(2), 0.0, 1.0, colour, name=name)
+        self.moment = self.line(0.0, "accent", dashed=False, movable=True)
+        self.moment.sigDragged.connect(lambda line: self.dragged.emit(line.value()))
 
 
 class ScoresPlot(Plot):
@@ -137,7 +170,7 @@ class ExcessPlot(Plot):
         load, excess = curves.load_mpa[some], curves.excess_mpa[:, some]
         top = 1.08 * load.max()
         shown = np.delete(excess, suspect.rows, axis=0)
-        low, high = padded(np.append(shown, [0, 0.25 * top]))
+        low, high = padded(np.append(shown, [0, 0.3 * top]))
         for grade, share in SEVERITY_FROM.items():
             self.curve([0, top], [0, share * top], "grey", dashed=True)
             if share * top > 0.12 * (high - low):
@@ -152,7 +185,7 @@ class ExcessPlot(Plot):
         colours = ("red", *(role for role in theme.SERIES if role not in ("red", "blue", "purple")))
         for index, crack in enumerate(result.cracks):
             colour = colours[index % len(colours)]
-            name = str(crack.segment) if index < _MOST_NAMED - 1 else None
+            name = f"Crack {crack.segment}" if index < _MOST_NAMED else None
             self.curve([0, top], [0, crack.excess * top], colour)
             self.points(load, excess[crack.segment - 1], colour, name=name, symbol=cracked.symbol)
         self.set_home((0, top), (low, high))

@@ -1,9 +1,10 @@
 """The ring itself, coloured by stress, with the places to inspect marked."""
 
+from typing import Any
+
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QPainterPath
+from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from analysis.arrays import Floats
@@ -11,10 +12,11 @@ from analysis.strain import RingAssessment
 from widgets import theme
 from widgets.parts import tip
 from widgets.plots.plot import Plot, pen
-from widgets.strain.marks import groups
+from widgets.strain.marks import groups, layout_of
 
 _INNER, _MARKS, _NUMBERS = 0.74, 0.64, 1.13  # radii; the outer one is 1
 _MOST_NUMBERS = 18
+_SHARE = 0  # the key of a shape's stress among its item data
 _KEY_STEPS, _KEY_WIDTH = 9, 0.72
 
 
@@ -24,10 +26,22 @@ def _at(angles_deg: Floats, radius: float) -> tuple[Floats, Floats]:
     return radius * np.sin(angle), radius * np.cos(angle)
 
 
-def _stress_colour(share: float) -> QColor:
+def _fill(item: QGraphicsPathItem, share: float) -> None:
+    """Colour `item` by a stress from −1 to 1, which it keeps for a change of theme."""
+    item.setData(_SHARE, float(share))
     if np.isnan(share):
-        return theme.colour("plot")
-    return theme.colour("orange" if share > 0 else "blue", 0.06 + 0.94 * min(abs(share), 1.0))
+        item.setBrush(theme.colour("plot"))
+    else:
+        strength = 0.06 + 0.94 * min(abs(share), 1.0)
+        item.setBrush(theme.colour("orange" if share > 0 else "blue", strength))
+
+
+def _caption(result: RingAssessment) -> tuple[str, ...]:
+    if len(result.cracks) == 1:
+        return f"Crack at {result.cracks[0].segment}", result.cracks[0].severity
+    if result.cracks:
+        return (f"{len(result.cracks)} cracks",)
+    return ("No crack" if result.verdict == "sound" else "Undecided",)
 
 
 def _wedge(start_deg: float, stop_deg: float) -> QPainterPath:
@@ -53,33 +67,51 @@ class RingPlot(Plot):
         self.item.setAspectLocked()
         self.set_labels("Across (ring radii)", "Up (ring radii)")
         self.set_home((-1.25, 1.25), (-1.25, 1.25))
+        self._layout: object = None
+        self._wedges: dict[int, QGraphicsPathItem] = {}
+        self._scale_ends: list[Any] = []
 
     def show_ring(self, result: RingAssessment, stress_mpa: Floats, scale_mpa: float) -> None:
         """Draw one stress per gauge, at full colour from `scale_mpa` either way."""
+        if self._layout != (layout := (layout_of(result), _caption(result))):
+            self._layout = layout
+            self._build(result)
+        suspects = result.suspect_gauges
+        for row, wedge in self._wedges.items():
+            stress = np.nan if row + 1 in suspects else stress_mpa[row]
+            _fill(wedge, stress / scale_mpa)
+            reading = "not believed" if np.isnan(stress) else f"{stress:.1f} MPa"
+            wedge.setToolTip(tip(f"Gauge {row + 1} at {result.angles_deg[row]:g}°: {reading}"))
+        for sign, text in zip("−+", self._scale_ends, strict=True):
+            text.setText(f"{sign}{scale_mpa:.3g}")
+
+    def _build(self, result: RingAssessment) -> None:
         self.clear()
         ordinary, suspect, cracked = groups(result)
         angles = result.angles_deg % 360
         order = np.argsort(angles)
         around = np.concatenate([angles[order[-1:]] - 360, angles[order], angles[order[:1]] + 360])
         edges = (around[:-1] + around[1:]) / 2
-        for row, start, stop in zip(order, edges[:-1], edges[1:], strict=True):
-            stress = np.nan if row in suspect.rows else stress_mpa[row]
-            item = self._shape(_wedge(start, stop), stress / scale_mpa, row in cracked.rows)
-            reading = "not believed" if np.isnan(stress) else f"{stress:.1f} MPa"
-            item.setToolTip(tip(f"Gauge {row + 1} at {angles[row]:g}°: {reading}"))
+        self._wedges = {
+            row: self._shape(_wedge(start, stop), 0.0, row in cracked.rows)
+            for row, start, stop in zip(order, edges[:-1], edges[1:], strict=True)
+        }
         self.points(*_at(angles[ordinary.rows], (1 + _INNER) / 2), "muted", size=2)
         for group, radius in ((suspect, (1 + _INNER) / 2), (cracked, _MARKS)):
             where = _at(angles[group.rows], radius)
             self.points(*where, group.colour, symbol=group.symbol, size=group.size)
         self._number(angles, [*suspect.rows, *cracked.rows], set(cracked.rows))
-        self._key(result, scale_mpa)
+        self._key()
+        for y, line in zip((0.0, 0.2), reversed(_caption(result)), strict=False):
+            self.text(0, y, line, "red" if result.cracks else "text")
 
     def _shape(self, path: QPainterPath, share: float, bold: bool = False) -> QGraphicsPathItem:
         item = QGraphicsPathItem(path)
         item.setZValue(-1 if bold else -2)
+        item.setData(_SHARE, share)
 
         def paint() -> None:
-            item.setBrush(pg.mkBrush(_stress_colour(share)))
+            _fill(item, item.data(_SHARE))
             item.setPen(pen("text", 2.5) if bold else pen("border"))
 
         self.add(item, paint, bounds=False)
@@ -95,20 +127,13 @@ class RingPlot(Plot):
             colour = "red" if row in cracked else "purple" if row in marked else "muted"
             self.text(x, y, str(row + 1), colour, (0.5, 0.5))
 
-    def _key(self, result: RingAssessment, scale_mpa: float) -> None:
+    def _key(self) -> None:
         step = _KEY_WIDTH / _KEY_STEPS
         for i, share in enumerate(np.linspace(-1, 1, _KEY_STEPS)):
             path = QPainterPath()
             path.addRect(i * step - _KEY_WIDTH / 2, -0.14, step, 0.08)
             self._shape(path, share)
-        for side, text in ((-1, f"−{scale_mpa:.3g}"), (1, f"+{scale_mpa:.3g}")):
-            self.text(0.4 * side * _KEY_WIDTH, -0.14, text, "muted", (0.5, 0))
+        self._scale_ends = [
+            self.text(0.4 * side * _KEY_WIDTH, -0.14, "", "muted", (0.5, 0)) for side in (-1, 1)
+        ]
         self.text(0, -0.32, "MPa", "muted", (0.5, 0))
-        if len(result.cracks) == 1:
-            (crack,) = result.cracks
-            self.text(0, 0.2, f"Crack at {crack.segment}", "red")
-            self.text(0, 0.0, crack.severity, "red")
-        elif result.cracks:
-            self.text(0, 0.02, f"{len(result.cracks)} cracks", "red")
-        else:
-            self.text(0, 0.02, "No crack" if result.verdict == "sound" else "Undecided")

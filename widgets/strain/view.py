@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QSlider
 from analysis.strain import RingAssessment
 from widgets.parts import column, row, tip, tool
 from widgets.plots.plot import Plot
-from widgets.strain.marks import groups, padded
+from widgets.strain.marks import ring_scale_mpa, stress_range
 from widgets.strain.plots import CURVE_ANGLES_DEG, ExcessPlot, ScatterPlot, ScoresPlot, TracesPlot
 from widgets.strain.ring import RingPlot
 from widgets.view import Origin, ResultView
@@ -20,7 +20,6 @@ class StrainView(ResultView):
         super().__init__()
         self._result: RingAssessment | None = None
         self._start_s, self._scale_mpa = 0.0, 1.0
-        self._cursor: Any = None
         self.ring, self.scatter = RingPlot(), ScatterPlot()
         self.traces, self.scores, self.excess = TracesPlot(), ScoresPlot(), ExcessPlot()
         self.moment = QSlider(Qt.Orientation.Horizontal)
@@ -28,6 +27,7 @@ class StrainView(ResultView):
         self.moment.setAccessibleName("Moment shown")
         self.moment.setToolTip(tip("Step through the record window by window."))
         self.moment.valueChanged.connect(self._moment_chosen)
+        self.traces.dragged.connect(self._dragged)
         self.at_peak = tool(
             "Highest load",
             self._draw_moment,
@@ -49,24 +49,22 @@ class StrainView(ResultView):
         self.excess.show_excess(result)
         for control in (self.moment, self.at_peak):
             control.setEnabled(curves is not None)
+        self.traces.moment.setVisible(curves is not None)
         if curves is not None:
             with QSignalBlocker(self.moment):
                 self.moment.setMaximum(curves.time_s.size - 1)
-            self._cursor = self.traces.line(origin.start_s, "accent", dashed=False, movable=True)
-            self._cursor.sigDragged.connect(self._dragged)
         stress_mpa = result.stress_mpa if curves is None else curves.stress_mpa
-        believed = np.delete(stress_mpa, groups(result)[1].rows, axis=0)
-        self._scale_mpa = float(np.abs(np.nan_to_num(believed)).max(initial=0.0)) or 1.0
-        self.scatter.set_home((-8, 375), padded(believed, 0.1, 0.22))
+        self._scale_mpa = ring_scale_mpa(result, stress_mpa)
+        self.scatter.set_home((-8, 375), stress_range(result, stress_mpa))
         self._draw_moment()
 
     def report_plots(self) -> list[Plot]:
         plots = (self.ring, self.scatter, self.excess, self.traces)
         return [plot for plot in plots if not plot.is_empty()]
 
-    def _dragged(self) -> None:
+    def _dragged(self, time_s: float) -> None:
         if self._result is not None and self._result.curves is not None:
-            apart_s = self._result.curves.time_s + self._start_s - self._cursor.value()
+            apart_s = self._result.curves.time_s + self._start_s - time_s
             self.moment.setValue(int(np.abs(apart_s).argmin()))
 
     def _moment_chosen(self) -> None:
@@ -84,7 +82,7 @@ class StrainView(ResultView):
                 with QSignalBlocker(self.moment):
                     self.moment.setValue(int(curves.load_mpa.argmax()))
             time_s = self._start_s + curves.time_s[self.moment.value()]
-            self._cursor.setValue(time_s)
+            self.traces.moment.setValue(time_s)
             stress_mpa = curves.stress_mpa[:, windows].mean(axis=1)
             curve_mpa = curves.curve_mpa(CURVE_ANGLES_DEG, windows)
             when = f"load {curves.load_mpa[windows].mean():.3g} MPa at {time_s:.1f} s"

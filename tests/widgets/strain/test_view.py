@@ -67,3 +67,20 @@ def test_an_undecided_ring_is_drawn_as_such(view, stress):
     assert not view.grab().isNull()
     assert "Undecided" in texts(view.ring)
     assert view.excess.is_empty()
+
+
+def test_a_live_update_leaves_nothing_stale(view):
+    ring = ModelRing(np.random.default_rng(0))
+    for size, cracks in ((1.0, {3: 0.3}), (0.5, {3: 0.3}), (0.5, {})):
+        result = assess(ring.record(cracks=cracks, size=size))
+        view.show_result(result, Origin())
+        assert ("Crack at 3" in texts(view.ring)) == bool(cracks)
+        assert np.ptp(drawn(view.scatter, "Gauge")[1]) == pytest.approx(160 * size, rel=0.15)
+        assert f"+{np.abs(result.curves.stress_mpa).max():.3g}" in texts(view.ring)
+
+
+def test_dragging_the_line_picks_a_moment(view):
+    view.show_result(assess(ModelRing(np.random.default_rng(0)).record("ramp")), Origin(start_s=50))
+    view.traces.moment.setValue(52.3)
+    view.traces.moment.sigDragged.emit(view.traces.moment)
+    assert "at 52.2 s" in view.scatter.readout.text()
