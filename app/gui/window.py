@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
-from PySide6.QtWidgets import QMainWindow, QSplitter
+from PySide6.QtWidgets import QMainWindow, QSplitter, QWidget
 
 from acquisition.capture import Capture
 from acquisition.source import Source
@@ -24,7 +24,7 @@ from app.gui.workspaces import Workspaces
 from app.paths import RESOURCES
 from widgets import theme
 from widgets.parts import column, holding
-from widgets.plots.plot import Plot, exports
+from widgets.plots.exporting import Drawing, exports
 from widgets.status import JobStatus, Notice
 from widgets.welcome import Welcome
 
@@ -232,6 +232,6 @@ class MainWindow(QMainWindow):
         jobs = self.session.jobs.active()
         self.job_status.show_jobs([(job.request.title, job.step, job.fraction) for job in jobs])
 
-    def _export(self, plot: Plot, kind: str) -> None:
-        if plot in self.findChildren(Plot):
-            export_plot(plot, kind, self.session)
+    def _export(self, drawing: Drawing, kind: str) -> None:
+        if drawing.body in self.findChildren(QWidget):
+            export_plot(drawing, kind, self.session)

@@ -30,7 +30,7 @@ def draw_pictures(content: Content) -> list[tuple[str, bytes]]:
             plot.setFixedSize(*_SIZE)
             plot.show()
             plot.grab()  # ranges and axes settle during a first painting
-            pictures.append((plot.title.text(), png_of(plot, note=note)))
+            pictures.append((plot.title.text(), png_of(plot.drawing(), note=note)))
             plot.hide()
     owner.deleteLater()
     return pictures

@@ -99,7 +99,7 @@ def test_the_operator_zeroes_records_and_cannot_lose_it(window, until, press, se
     press("Ctrl+R")
     until(live.recordings.saved.isVisible)
     capture = open_capture(live.recordings.last_path)
-    assert len(capture.about.markers) == 1 and "calibration" in capture.about.rig_toml
+    assert len(capture.about.markers) == 1 and "zero_v" in capture.about.rig_toml
     assert not any(channel.gaps for channel in capture.channels)
     press("Ctrl+Shift+O")
     until(lambda: window.session.opened)

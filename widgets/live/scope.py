@@ -1,10 +1,12 @@
 """Scopes for all channels and a rolling STFT, on one time axis."""
 
+from collections.abc import Iterator
 from itertools import accumulate, pairwise
+from typing import Any
 
 from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QWheelEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import QMenu, QWidget
 
 from acquisition.live.frames import Frame
 from acquisition.source import Layout
@@ -12,6 +14,9 @@ from widgets import theme
 from widgets.live.backdrop import Canvas
 from widgets.live.lanes import Lane, channel_roles, lanes_of, page_with
 from widgets.live.scope_painter import ScopePainter
+from widgets.plots.contents import rows_of
+from widgets.plots.exporting import Drawing, add_export_actions
+from widgets.plots.plot import with_unit
 
 _NOTCH = 120  # Qt's angle for one click of a wheel
 _BETWEEN = 4
@@ -37,10 +42,14 @@ class Scope(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(360, 220)
         self.setAccessibleName("Scopes")
-        self.setStatusTip("Scroll to zoom, drag to look back, click a lane to see its spectra.")
+        self.setStatusTip(
+            "Scroll to zoom, drag to look back, click a lane for its spectra, right-click to export."
+        )
         font = self.font()
         font.setPointSizeF(font.pointSizeF() * 0.9)
         self.setFont(font)
+        self.menu = QMenu(self)
+        add_export_actions(self.menu, lambda: Drawing("Scopes", "", self, self._table))
 
     def set_layout(self, layout: Layout) -> None:
         self._lanes, self._roles, self.frame = lanes_of(layout), channel_roles(layout), None
@@ -88,6 +97,20 @@ class Scope(QWidget):
             if self.frame.spectrogram:
                 scope.spectrogram(self.frame.spectrogram)
             scope.markers()
+
+    def _table(self) -> tuple[list[str], Iterator[Any]]:
+        """The lines as drawn: each pixel column's least and greatest sample."""
+        columns: list[tuple[str, Any]] = []
+        if self.frame is not None:
+            for lane in self._lanes:
+                sweep = self.frame.sweeps[lane.stream]
+                columns.append(("Time (s)", sweep.time_s))
+                for row, info in lane.channels.items():
+                    columns.append((with_unit(info.name, lane.unit), sweep.values[row]))
+        return rows_of(columns)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self.menu.popup(event.globalPos())
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         # A touchpad sends a click of the wheel in many small parts.

@@ -37,10 +37,20 @@ def table_of(
 ) -> tuple[list[str], Iterator[Any]]:
     """A header and rows: an x and a y column for each curve, and x, y and value for an image."""
     columns = [
-        (name, np.array(values, dtype=float, ndmin=1))
+        column
         for item in items
         if isinstance(item, DATA_ITEMS)
-        for name, values in _columns(item, x_label, y_label)
+        for column in _columns(item, x_label, y_label)
     ]
-    cells = (map(_date if dates and name == x_label else float, values) for name, values in columns)
+    return rows_of(columns, date_label=x_label if dates else None)
+
+
+def rows_of(
+    columns: list[tuple[str, Any]], *, date_label: str | None = None
+) -> tuple[list[str], Iterator[Any]]:
+    """Named columns of any lengths, copied now, as a header and rows."""
+    cells = [
+        map(_date if name == date_label else float, np.array(values, dtype=float, ndmin=1))
+        for name, values in columns
+    ]
     return [name for name, _ in columns], zip_longest(*cells, fillvalue="")

@@ -4,15 +4,15 @@ from PySide6.QtCore import QBuffer, QPoint, QRect, Qt
 from PySide6.QtGui import QImage, QPainter, QPixmap
 
 from widgets import theme
-from widgets.plots.plot import Plot
+from widgets.plots.exporting import Drawing
 
 _SCALE = 2
 _HEADER = 22
 
 
-def png_of(plot: Plot, *, note: str = "") -> bytes:
+def png_of(drawing: Drawing, *, note: str = "") -> bytes:
     """The plot's title and drawing, without its controls, and `note` in the corner."""
-    size = plot.canvas.size()
+    size = drawing.body.size()
     image = QImage(
         _SCALE * size.width(), _SCALE * (size.height() + _HEADER), QImage.Format.Format_RGB32
     )
@@ -21,22 +21,22 @@ def png_of(plot: Plot, *, note: str = "") -> bytes:
     with QPainter(image) as painter:
         header = QRect(8, 0, size.width() - 16, _HEADER)
         painter.setPen(theme.colour("muted"))
-        right = "   ".join(filter(None, [plot.readout.text().strip(), note]))
+        right = "   ".join(filter(None, [drawing.remark, note]))
         painter.drawText(header, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, right)
         header.setRight(header.right() - painter.fontMetrics().horizontalAdvance(right) - 8)
         font = painter.font()
         font.setBold(True)
         painter.setFont(font)
         painter.setPen(theme.colour("text"))
-        painter.drawText(header, Qt.AlignmentFlag.AlignVCenter, plot.title.text())
-        painter.drawPixmap(QPoint(0, _HEADER), _sharp(plot))
+        painter.drawText(header, Qt.AlignmentFlag.AlignVCenter, drawing.title)
+        painter.drawPixmap(QPoint(0, _HEADER), _sharp(drawing))
     buffer = QBuffer()
     image.save(buffer, "PNG")  # type: ignore[call-overload]
     return bytes(buffer.data().data())
 
 
-def _sharp(plot: Plot) -> QPixmap:
-    pixmap = QPixmap(plot.canvas.viewport().size() * _SCALE)
+def _sharp(drawing: Drawing) -> QPixmap:
+    pixmap = QPixmap(drawing.body.size() * _SCALE)
     pixmap.setDevicePixelRatio(_SCALE)
-    plot.canvas.viewport().render(pixmap)
+    drawing.body.render(pixmap)
     return pixmap

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QPen
 from PySide6.QtWidgets import QFrame, QMenu, QToolButton, QWidget
 
@@ -15,19 +15,11 @@ from analysis.arrays import Floats
 from widgets import theme
 from widgets.parts import ShortLabel, column, row, tip, tool
 from widgets.plots.contents import DATA_ITEMS, table_of
+from widgets.plots.exporting import Drawing, add_export_actions
 from widgets.plots.legend import Legend
 from widgets.plots.trace import Trace
 
 _HOW = "Drag to pan, scroll to zoom, scroll on an axis to zoom that alone; double-click to fit."
-
-
-class _Exports(QObject):
-    """Widgets write no files, so a plot asks here and the window does it."""
-
-    wanted = Signal(QWidget, str)  # the plot, and "png" or "csv"
-
-
-exports = _Exports()
 
 
 def with_unit(quantity: str, unit: str) -> str:
@@ -290,6 +282,10 @@ class Plot(QFrame):
         """The header and rows of what is drawn."""
         return table_of(self.item.items, self.x_label, self.y_label, dates=self._dates)
 
+    def drawing(self) -> Drawing:
+        remark = self.readout.text().strip()
+        return Drawing(self.title.text(), remark, self.canvas.viewport(), self.table)
+
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.StyleChange and self._theme not in ("", theme.current()):
@@ -311,8 +307,7 @@ class Plot(QFrame):
     def _menu_button(self) -> QToolButton:
         menu = QMenu(self)
         menu.addAction("Fit to data", self.fit)
-        menu.addAction("Export as PNG…", lambda: exports.wanted.emit(self, "png"))
-        menu.addAction("Export as CSV…", lambda: exports.wanted.emit(self, "csv"))
+        add_export_actions(menu, self.drawing)
         self.menu_button = tool("…", tooltip="Fit or export this plot")
         self.menu_button.setMenu(menu)
         self.menu_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)

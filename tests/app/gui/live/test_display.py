@@ -77,6 +77,18 @@ def test_every_lane_the_stft_and_the_spectrum_draw(start, until, rig):
     assert pixels_of(display.spectrum.canvas, "blue").sum() > 300
 
 
+def test_the_scopes_export(start, until, rig, settle, choose_file, tmp_path):
+    display = start(rig).display
+    rig.send(0, 3)
+    until(lambda: caught_up(display))
+    for action, name in zip(display.scope.menu.actions(), ("s.png", "s.csv"), strict=True):
+        choose_file(tmp_path / name)
+        action.trigger()
+        until((tmp_path / name).exists)
+    assert (tmp_path / "s.csv").read_text("utf-8-sig").startswith("Time (s),Accel 1 (g)")
+    assert (tmp_path / "s.png").stat().st_size > 20_000
+
+
 def test_freezing_holds_the_picture_while_samples_go_on(start, until, press, rig):
     live = start(rig)
     display = live.display
