@@ -23,7 +23,7 @@ def _too_short(travel: Travel, orders: Orders) -> str:
     )
     enough = math.ceil(1.05 * seconds) if seconds > 1 else math.ceil(10.5 * seconds) / 10
     return (
-        f"the record is too short for {travel.rpm:.4g} rpm: it holds "
+        f"the record is too short for {travel.rpm:.4g} rpm; it holds "
         f"{travel.revolutions * orders.bpfo:.0f} element passes, too few to show a fault and part "
         f"the outer race from the inner; record at least {enough:g} s of motion"
     )

@@ -153,7 +153,8 @@ def gather(survey: Survey, *, orders: Orders, travel: Travel) -> Evidence:
         find_train(impacts, orders=orders, revolutions=travel.revolutions)
         for impacts in (survey.impacts if slow else ())
     ]
-    train = min(filter(None, trains), key=lambda train: train.chance, default=None)
+    # Among trains beyond all doubt, the first: its band is the most impulsive.
+    train = min(filter(None, trains), key=lambda train: max(train.chance, 1e-20), default=None)
     humps = {} if slow else _humps(finder, windows)
     return Evidence(
         survey, finder, shaft, best, set(real), strong, hinted, humps, train, cage_judged

@@ -115,7 +115,7 @@ def _unsteady(evidence: Evidence, orders: Orders, travel: Travel) -> str | None:
     if spread < _UNSTEADY or len(near) < 2:
         return None
     return (
-        f"impacts repeat as from a damaged bearing, but their rate varies by {spread:.0%}, which "
+        f"impacts repeat as from a damaged bearing, but their rate varies by {spread:.0%}; that "
         "hides whose they are; add an angle or tacho channel, or select a steady stretch"
     )
 
@@ -151,7 +151,7 @@ def _name(claim: Claim, evidence: Evidence, orders: Orders, travel: Travel) -> R
             "" if travel.course else ", or add an angle or tacho channel"
         )
         because = (
-            f"the bearing looks damaged, but the rate of the impacts fits both the "
+            f"the bearing looks damaged, but its impacts fit both the "
             f"{_either([fault, *rivals])}; {remedy}"
         )
         return Ruling("undecided", claim, because)
@@ -160,7 +160,7 @@ def _name(claim: Claim, evidence: Evidence, orders: Orders, travel: Travel) -> R
     if not evidence.train and (tied := _tied(fault, evidence)):
         because = (
             f"the bearing looks damaged, but the lines of the {_either([fault, *tied])} are about "
-            "equally strong, as with several faults or a damaged element; inspect it"
+            "equally strong; several faults or a damaged element would do that, so inspect it"
         )
         return Ruling("undecided", claim, because)
     return Ruling(fault, claim)
@@ -194,8 +194,8 @@ def _doubt(evidence: Evidence, orders: Orders, travel: Travel) -> str | None:
     faint = [fault for fault in FAULT_NAMES if fault in evidence.real and best[fault].share > 0.045]
     if len(faint) > 1 and faint != ["outer", "cage"]:
         return (
-            f"faint lines of the {_either(faint)} show together, as with a damaged element or "
-            "general wear; record again later and compare"
+            f"faint lines of the {_either(faint)} show together; a damaged element or wear "
+            "does that, so record again later and compare"
         )
     for fault in sorted(evidence.real - {"cage"}):
         lone_and_sharp = len(evidence.real) == 1 and best[fault].sharp

@@ -10,7 +10,10 @@ ORDER_NAMES = {"outer": "BPFO", "inner": "BPFI", "element": "2×BSF", "cage": "F
 
 
 def undecided(because: str) -> Finding:
-    return Finding(State.UNDECIDED, f"Cannot tell, because {because}.")
+    """The first clause is the sentence; those after a semicolon, such as the remedy, go below."""
+    cause, *rest = because.split("; ")
+    details = tuple(f"{clause[0].upper()}{clause[1:]}." for clause in rest)
+    return Finding(State.UNDECIDED, f"Cannot tell, because {cause}.", details)
 
 
 def _counted(count: int, thing: str) -> str:

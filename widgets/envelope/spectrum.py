@@ -15,6 +15,7 @@ from widgets.plots.trace import Trace
 from widgets.theme import FAULT_ROLES
 
 _HARMONICS = 8
+_LABELLED = 5
 _SHOWN_HARMONICS = 5.4
 _SYMBOLS = {"outer": "t", "inner": "d", "element": "o", "cage": "s"}
 _TOOLTIP = (
@@ -38,7 +39,7 @@ class _Headroom(pg.GraphicsObject):
         if ax == 0 or not curve.size or not floor.size:
             return None
         noise, low = float(np.median(floor)), float(curve.min())
-        top = max(float(curve.max()), noise + 16 if self._db() else 6 * noise)
+        top = max(float(curve.max()), noise + 13 if self._db() else 4.5 * noise)
         return low, top + 0.12 * (top - low)
 
     def boundingRect(self) -> QRectF:
@@ -85,7 +86,7 @@ class EnvelopePlot(SpectrumPlot):
             [], [], colour, name=fault.title(), symbol=_SYMBOLS[fault], size=size, hollow=not named
         )
         self._marks.append((points, places))
-        for number, place in enumerate(places if named else (), 1):
+        for number, place in enumerate(places[:_LABELLED] if named else (), 1):
             text = ORDER_NAMES[fault] if number == 1 else f"{number}×"
             self.line(place, colour, text=text, text_at=0.96).setZValue(-5)
 

@@ -67,7 +67,7 @@ class EnvelopeView(ResultView):
             offered.append(self.kurtogram)
         else:
             self.envelope.clear()
-            self.declined.setText(result.finding.sentence)
+            self.declined.setText(" ".join([result.finding.sentence, *result.finding.evidence]))
         if lines := result.order_spectrum:
             self.orders.set_spectrum(
                 lines.orders,

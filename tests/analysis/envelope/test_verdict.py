@@ -99,7 +99,7 @@ def test_lines_in_step_with_the_shaft_are_not_named(rng):
         (lambda x: x[:1], "flat"),
         (lambda x: x[:20], "too short"),
         (lambda x: x[:2000], "too short"),
-        (lambda x: x * 1e200, "number format"),
+        (lambda x: x * 1e200, "values of this size"),
         (lambda x: np.sin(0.0261 * np.arange(x.size)), "pure tones"),
     ],
 )
@@ -132,8 +132,9 @@ def test_five_passes_name_a_race_but_cannot_clear_one(rng):
     speed = steady(11, 1, 4000)
     made = record(rng, speed, PITCH.bpfi, **SLOW, snr_db=-18, jitter=0.002, drift=0)
     assert judge_slow(made, 1).verdict == "inner"
-    sentence = judge_slow(record(rng, speed, **SLOW), 1).finding.sentence
-    assert "too short" in sentence and "at least 31 s" in sentence
+    finding = judge_slow(record(rng, speed, **SLOW), 1).finding
+    assert "too short" in finding.sentence
+    assert "Record at least 31 s of motion." in finding.evidence
 
 
 def test_races_closer_than_the_speed_error_need_an_angle(rng):
