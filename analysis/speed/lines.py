@@ -102,8 +102,7 @@ def read_lines(
         phase = _follow(band, fits, order, strength)
     lines = {}
     for n in (n for n in HARMONICS if n in harmonics):
-        line = strength * np.exp(1j * n * phase)
-        amplitude, floor = _Fit(band, n * order).amplitude(line)
+        amplitude, floor = _Fit(band, n * order).amplitude(_line(n * phase, strength))
         on_whole_order = bool(band.kept(n * order) < 0.5)
         if on_whole_order and not strong:
             # A lone line no taller than the pattern is the pattern; the change-over is gradual.
@@ -140,8 +139,12 @@ def _search(
     return float(candidates[best]), sorted(harmonics[i] for i in strong[:_MOST_FITTED])
 
 
+def _line(phase: Floats, strength: Floats) -> Complexes:
+    return np.asarray(strength * np.exp(1j * phase), dtype=np.complex128)
+
+
 def _explained(fits: Mapping[int, _Fit], phase: Floats, strength: Floats) -> float:
-    return sum(fit.explained(strength * np.exp(1j * n * phase)) for n, fit in fits.items())
+    return sum(fit.explained(_line(n * phase, strength)) for n, fit in fits.items())
 
 
 def _refine(band: Band, fits: Mapping[int, _Fit], order: float) -> tuple[float, Floats]:
@@ -181,8 +184,7 @@ def _follow(band: Band, fits: Mapping[int, _Fit], order: float, strength: Floats
         if not _like_a_line(band, slow, trial, order):
             continue
         gains = {
-            m: fit.explained(strength * np.exp(1j * m * trial))
-            - fit.explained(strength * np.exp(1j * m * phase))
+            m: fit.explained(_line(m * trial, strength)) - fit.explained(_line(m * phase, strength))
             for m, fit in fits.items()
         }
         own = gains.pop(n) - 3 * noise / fits[n].misfit

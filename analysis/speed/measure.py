@@ -82,11 +82,11 @@ def angular_speed(
         pulses, curve = kept, speed_curve(kept, trend_order=trend_order)
     progress(0.6, "Reading the order spectrum")
     doubt = _doubt(pulses, curve)
-    band, orders, spectrum = None, np.empty(0), np.empty(0)
+    band = None
     if curve.revolutions >= FEWEST_REVOLUTIONS:
         top_order = 14 * bpfo + 12 if bpfo else 256.0
         band = order_band(curve, orders=(trend_order, top_order), gear_orders=gear_orders)
-        orders, spectrum = band.fine_spectrum
+    orders, spectrum = band.fine_spectrum if band else (np.empty(0), np.empty(0))
     progress(0.8, "Reading the indicators")
     reason = doubt or _unreadable_because(curve, bpfo)
     slip, indicators = None, dict.fromkeys(INDICATORS, Indicator(None, reason=reason))

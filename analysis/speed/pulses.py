@@ -5,8 +5,7 @@ from numpy.typing import ArrayLike
 
 from analysis.arrays import Bools, Floats
 from analysis.checks import as_signal, positive
-
-_HYSTERESIS = 0.15  # either side of the middle level, as a share of the swing
+from analysis.motion.tacho import rising_edges
 
 
 def longest_run(usable: Bools) -> slice:
@@ -23,30 +22,12 @@ def accumulates(values: Floats) -> bool:
     return bool(np.count_nonzero(steps < 0) < 0.05 * np.count_nonzero(steps > 0))
 
 
-def _rises(levels: Floats) -> Floats:
-    """The sample before each rise through the middle level, and how far past it the rise lies.
-
-    Shape (2, pulses). A rise counts only once the signal has been clearly low and then clearly
-    high, so that noise on a slow edge gives one pulse.
-    """
-    low, high = np.percentile(levels, [0.5, 99.5])
-    if high - low < 0.2 * np.ptp(levels):  # the pulses are too brief for a percentile to see
-        low, high = levels.min(), levels.max()
-    middle, margin = (low + high) / 2, _HYSTERESIS * (high - low)
-    clear = np.flatnonzero(np.abs(levels - middle) > margin)
-    is_high = levels[clear] > middle
-    turned_high = clear[1:][is_high[1:] & ~is_high[:-1]]
-    crossings = np.flatnonzero((levels[:-1] <= middle) & (levels[1:] > middle))
-    before = crossings[np.searchsorted(crossings, turned_high) - 1]
-    return np.array([before, (middle - levels[before]) / (levels[before + 1] - levels[before])])
-
-
 def train_times(signal: ArrayLike, *, rate_hz: float) -> Floats:
     """The time in seconds of each rising edge of a sampled pulse train, shape (pulses,).
 
     Edges are placed between samples by linear interpolation.
     """
-    return _rises(as_signal(signal)).sum(axis=0) / positive(rate_hz, "The sample rate")
+    return rising_edges(as_signal(signal)) / positive(rate_hz, "The sample rate")
 
 
 def period_times(periods_s: Floats) -> Floats:

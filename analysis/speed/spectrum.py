@@ -40,7 +40,8 @@ class Band:
         return np.exp(2j * np.pi * order * self.turns)
 
     def noise_at(self, order: Floats | float) -> Floats:
-        return np.interp(order * self.revolutions, np.arange(self.noise.size), self.noise)
+        bins = np.asarray(order) * self.revolutions
+        return np.interp(bins, np.arange(self.noise.size), self.noise)
 
     def kept(self, order: Floats | float) -> Floats:
         """The share of a line at `order` that is left once the whole orders are taken out."""

@@ -31,11 +31,11 @@ class Trend:
 
     @property
     def scored(self) -> Bools:
-        return np.isfinite(self.scores).any(axis=1)
+        return np.count_nonzero(np.isfinite(self.scores), axis=1) > 0
 
     @property
     def alarmed(self) -> Bools:
-        return (self.scores >= ALARM).any(axis=1)
+        return np.count_nonzero(self.scores >= ALARM, axis=1) > 0
 
     def scores_of(self, group: str) -> Floats:
         """The rows of the scored records of `group`."""

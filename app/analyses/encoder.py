@@ -81,7 +81,7 @@ def _holds_levels(channel: Channel, clock: Channel) -> bool:
 def _encoder_channel(capture: Capture, setup: Setup) -> Channel:
     """The user's choice where it can be an encoder; the window shares it with other analyses."""
     first, *others = capture.channels
-    if _is_log(capture):
+    if is_log := _is_log(capture):
         levels = [channel for channel in others if _holds_levels(channel, first)]
         # The crank or shaft changes more often than an index or cam pulse.
         known = sorted(levels, key=lambda each: -np.count_nonzero(np.diff(each.read(0, _GLANCE))))
@@ -90,7 +90,8 @@ def _encoder_channel(capture: Capture, setup: Setup) -> Channel:
         known = [*capture.of_kind(Kind.COUNTER), *listed, *capture.of_kind(Kind.TACHO)]
     chosen = [capture.channel(key) for key in (setup.channel, setup.angle_channel) if key]
     for channel in chosen:
-        if channel in known or is_pulse_train(channel.read(0, _GLANCE)):
+        unsampled = channel.info.rate_hz is None and not (is_log and channel is first)
+        if channel in known or unsampled or is_pulse_train(channel.read(0, _GLANCE)):
             return channel
     if known:
         return known[0]
@@ -131,12 +132,14 @@ def _listed(channel: Channel, clock_hz: float | None, notes: list[str]) -> Float
     """One value for each pulse: its time, or the period since the one before."""
     values = channel.read()
     finite = values[np.isfinite(values)]
-    if channel.info.kind is not Kind.COUNTER and finite.size:
+    if not finite.size:
+        raise InputError(f"'{channel.name}' holds no pulses. Check the encoder and its cable.")
+    if channel.info.kind is not Kind.COUNTER:
         if accumulates(stamps := unwrapped(finite)):
             return _seconds(channel, stamps, clock_hz)
         if _swings(finite) and finite.min() <= 0.2 * finite.max():
             raise InputError(f"'{channel.name}' is a pulse train. Give its sample rate (--rate).")
-    if not finite.size or finite.min() < 0:
+    if finite.min() < 0:
         raise InputError(
             f"'{channel.name}' holds neither rising pulse times nor periods. Choose another "
             "channel (--channel); for a sampled pulse train, give the rate (--rate)."
@@ -146,7 +149,7 @@ def _listed(channel: Channel, clock_hz: float | None, notes: list[str]) -> Float
         notes.append(
             f"Periods were lost, so only the longest unbroken {run.stop - run.start} were read."
         )
-    before_s = run.start * float(np.mean(periods_s[run])) if finite.size < values.size else 0.0
+    before_s = run.start * float(np.mean(periods_s[run]))  # an estimate, since some were lost
     return channel.info.start_s + before_s + period_times(periods_s[run])
 
 

@@ -56,8 +56,9 @@ def model_rows():
     ours, paper = (", ".join(f"{loss:.0f}" for loss in each) for each in (losses, PAPERS_LOSSES))
     grows = bool(np.all(np.diff(losses) > 0))
     yield Row("Load loss from D1 to D10 (%)", ours, f"paper: {paper}", target="grows", met=grows)
-    sizes = [checks.steady_run(defect="D1", steps_per_rev=steps)[1] for steps in (2048, 4096)]
-    sizes += [runs["D1"][1], checks.steady_run(defect="D1", steps_per_rev=16384)[1]]
+    # The counter's own rounding is a few per cent of D1's faint SH1, and no error of the solver's.
+    exact = {"defect": "D1", "low_encoder__clock_hz": 1e12}
+    sizes = [checks.steady_run(steps_per_rev=2048 << n, **exact)[1] for n in range(4)]
     changes = np.abs(np.diff(np.log([list(each.values()) for each in sizes]), axis=0)).max(axis=1)
     yield Row(
         "Largest change of a D1 indicator as the step halves, from 2048 to 16384 a revolution",

@@ -40,7 +40,11 @@ def error_row(what, errors, required=True):
 
 
 def ripple_rows():
-    sizes = [RIPPLES, dict.fromkeys(RIPPLES, 2e-4), dict(zip(RIPPLES, sorted(RIPPLES.values())))]
+    sizes = [
+        RIPPLES,
+        dict.fromkeys(RIPPLES, 2e-4),
+        dict(zip(RIPPLES, sorted(RIPPLES.values()), strict=True)),
+    ]
     errors = []
     for seed, ripples in product(SEEDS, sizes):
         changes = {"seed": seed, "encoder.ripples_rad_s": list(ripples.values())}

@@ -105,8 +105,10 @@ class Machine:
                 time_s[rows], rolling[rows] = self._block(block, readings[rows])
         self._rolling_nm = rolling[-1]
         turned = readings - self._origin
-        angles = (turned[..., column] for column in (_ROTOR, _LOW, _HIGH))
-        return Piece(ring_rad, time_s, readings[..., 0], readings[..., 1], *angles, rolling)
+        rotor, low, high = (turned[..., column] for column in (_ROTOR, _LOW, _HIGH))
+        return Piece(
+            ring_rad, time_s, readings[..., 0], readings[..., 1], rotor, low, high, rolling
+        )
 
     def _contacts(self, ring_rad: Floats) -> tuple[Floats, Floats, Floats]:
         """At each angle: the balls' directions and gaps, and their loads' effect on the ring."""

@@ -39,7 +39,8 @@ class Modes:
         exponent = step_s[:, None] * self.rates
         change = np.expm1(exponent)
         gain = np.divide(change, exponent, out=np.ones_like(change), where=exponent != 0)
-        return change + 1, gain * step_s[:, None]
+        gain *= step_s[:, None]
+        return change + 1, gain
 
     def step(self, state: Complexes, loads: Floats, keep: Complexes, gain: Complexes) -> Floats:
         """Advance `state` in place, and give the outputs' displacements at the step's end."""
