@@ -18,6 +18,7 @@ class Clock:
     travel: Floats
     rev_per_sample: float  # at the typical speed
     turns: Floats  # the travel at which each stroke after the first begins
+    forward: Bools  # each stroke's direction
     measured: bool  # by an angle channel
 
     def travel_at(self, position: Floats) -> Floats:
@@ -29,6 +30,11 @@ class Clock:
     def moved(self, position: Floats, by: Floats) -> Floats:
         """Where the ring is `by` revolutions on from each position; shaped (position, by)."""
         return self.position_at(self.travel_at(position)[:, None] + by)
+
+    def usual_way(self, position: Floats) -> Bools:
+        """Whether the ring moves, at each position, the way that it does at most of them."""
+        forward = self.forward[np.searchsorted(self.turns, self.travel_at(position))]
+        return np.asarray(forward == (forward.mean() >= 0.5))
 
     def runs_through(self, position: Floats, *, before: float, after: float) -> Bools:
         """Whether the ring moves briskly one way over these revolutions around each position."""
@@ -43,7 +49,7 @@ class Clock:
 def steady_clock(samples: int, *, rate_hz: float, rpm: float) -> Clock:
     """The clock of a ring taken to turn at `rpm` throughout."""
     position, speed = np.array([0.0, samples - 1.0]), rpm / 60 / rate_hz
-    return Clock(position, position * speed, speed, np.empty(0), measured=False)
+    return Clock(position, position * speed, speed, np.empty(0), np.array([True]), measured=False)
 
 
 def angle_clock(angle_deg: Floats, *, rate_hz: float) -> Clock | None:
@@ -59,4 +65,5 @@ def angle_clock(angle_deg: Floats, *, rate_hz: float) -> Clock | None:
     travel = np.cumsum(steps)
     turns = np.interp(edges[2::2], course.position, travel)
     speed = typical_rpm(course.rpm) / 60 / rate_hz
-    return Clock(course.position, travel, speed, turns, measured=True)
+    forward = np.array([(stroke.travel_deg or 0.0) > 0 for stroke in strokes])
+    return Clock(course.position, travel, speed, turns, forward, measured=True)

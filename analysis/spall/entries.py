@@ -3,23 +3,23 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from analysis.arrays import Bools, Floats, Ints
+from analysis.spall.align import match, pool, time_onsets
 from analysis.spall.clock import Clock
-from analysis.spall.filters import Band, bands_between, correlate_rows, spectrum_of, windows
+from analysis.spall.filters import Band, Complexes, slow_bands, spectrum_of, windows
 from analysis.spall.impacts import Impact, colour
-from analysis.spall.onset import Fit, fit_onset
 
 CLEAR = 17.0
 """Evidence, as -ln p, that makes an entry visible. The search tries some thousands of places."""
 
 _RESOLVED = 1.9  # cycles of an entry before its impact, below which the two run together
 _FEWEST_SAMPLES = 20
+_UNKNOWN_SHAPE = 0.04  # cycles of timing error from a shape that the fit does not know
 _LOUDER = 1.8  # mean power of an entry over that of the stretch before it
 _ONE_PASS = 12.0  # the most power that a single pass may add, so that a knock is no entry
 _STRAY = 0.05  # how far one pass's entry may lie from the pooled one, as a share of the lead
-_SEEN = 2.5  # standard scores at which a pass's own entry counts as found
+_SEEN = 2.3  # standard scores at which a pass's own entry counts as found
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,19 +45,19 @@ class _Candidate:
 def find_entry(
     white: Floats, clock: Clock, impact: Impact, *, reach: float, highest: float
 ) -> Entry | None:
-    """The entry within `reach` revolutions before `impact` and below `highest` cycles per sample."""
+    """The entry up to `reach` revolutions before `impact`, below `highest` cycles per sample."""
     weights = np.minimum(impact.amplitude, np.quantile(impact.amplitude, 0.8))
     weights = weights / np.linalg.norm(weights)
     candidate = _search(white, clock, impact.onset, weights, reach, highest)
     if candidate.evidence <= CLEAR:
         return None
-    entry = _time(white, impact.onset, weights, candidate)
+    entry = _time(white, impact.onset, weights, candidate, highest)
     lead = float(np.median(impact.onset - entry.onset))
     if lead < max(_RESOLVED / entry.frequency, impact.duration / 2, _FEWEST_SAMPLES):
         return None
     length = round(min(1.5 / entry.frequency, lead / 2))
     sharp = colour(white, np.round(entry.onset).astype(np.int64), length, 1.3 * highest)[1]
-    return entry if sharp < 0.5 else None  # else it is another, fainter impact
+    return entry if sharp < 0.6 else None  # else it is another, fainter impact
 
 
 def _search(
@@ -66,14 +66,12 @@ def _search(
     """The band and lead at which the passes, pooled, stand out most from what comes before."""
     nominal = reach / clock.rev_per_sample
     length = int(np.max(onset - clock.moved(onset.astype(float), np.array([-reach]))[:, 0])) + 2
-    narrowest = max(highest / 40, 4 / nominal)
+    narrowest = max(highest / 70, 4 / nominal)
     # The rows end at the impact, or its ringing would leak back through the filters.
     rows = windows(white, onset - length, length) * np.minimum(np.arange(length)[::-1] * highest, 1)
     spectrum, size = spectrum_of(rows, padding=int(2 / narrowest))
     best = _Candidate(0.0, Band(highest / 2, highest / 2), onset.astype(float), coherent=True)
-    # Starting below zero lets the wide bands take in a dip that does not ring.
-    bands = bands_between(-highest / 8, highest, narrowest=narrowest)
-    for band in (band for band in bands if band.centre > band.width / 3):
+    for band in slow_bands(highest, narrowest=narrowest):
         output = band.output(spectrum, size, oversample=3)
         step = size / output.shape[1]
         leads = np.arange(nominal, 0, -step)
@@ -93,7 +91,7 @@ def _search(
     return best
 
 
-def _stand_out(values: np.ndarray, weights: Floats, guard: int) -> tuple[float, int, bool]:
+def _stand_out(values: Complexes, weights: Floats, guard: int) -> tuple[float, int, bool]:
     """The greatest evidence along the leads of `values`, its place, and whether it is in phase."""
     power = values.real**2 + values.imag**2
     background = np.median(power) / np.log(2) + 1e-12
@@ -126,67 +124,35 @@ def _surprise(summed: Floats, count: int) -> Floats:
     return np.asarray(count * (mean - 1 - np.log(mean)))
 
 
-def _time(white: Floats, cut: Ints, weights: Floats, candidate: _Candidate) -> Entry:
-    """Fit the pooled entry, find that shape in each pass, and fit again on the better pool."""
+def _time(
+    white: Floats, cut: Ints, weights: Floats, candidate: _Candidate, highest: float
+) -> Entry:
+    """The onset in each pass of the wave that the search found; samples from `cut` are unused."""
     band, at = candidate.band, np.round(candidate.peak).astype(np.int64)
-    lead = max(float(np.median(cut - at)), 2.0)
-    high = band.centre + band.width / 2
-    low = max(band.centre - band.width * 0.7, high / 8)
-    before = round(1 / band.width + max(1.5 / max(band.centre, low), 0.5 / low))
-    after = round(min(before + 2 / band.width, lead))
-    stray = round(_STRAY * lead + 0.25 / high) + 1
+    lead, middle = max(float(np.median(cut - at)), 2.0), max(band.centre, band.width / 2)
+    low = max(band.centre - 0.7 * band.width, middle / 3)
+    # A step's slow part may have won the search, while its ringing, far higher, times it best.
+    high = highest if band.centre < 1.5 * band.width else min(2 * band.centre, highest)
+    before = round(0.7 / band.width + min(1.5 / middle, 1 / band.width + 10))
+    length = before + round(min(before + 2 / band.width, lead))
+    stray = round(_STRAY * lead + 0.2 / middle) + 1
+    starts = at - before - stray
+    rows = windows(white, starts, length + 2 * stray)
+    rows *= starts[:, None] + np.arange(rows.shape[1]) < cut[:, None]
+    rows /= np.median(rows[:, : stray + before // 2].std(axis=1)) + 1e-9
 
-    def rows_at(places: Ints, margin: int = 0) -> Floats:
-        starts, length = places - before - margin, before + after + 2 * margin
-        early = starts[:, None] + np.arange(length) < cut[:, None]
-        return windows(white, starts, length) * early
-
-    def fit(places: Ints, signs: Floats) -> Fit:
-        rows = rows_at(places) * signs[:, None]
-        noise = float(np.median(rows[:, : before // 2].var(axis=1)))
-        return fit_onset(weights @ rows, noise=noise, low=low, high=high, latest=before * 3 // 2)
-
-    places, signs, wide = at, np.ones(at.size), rows_at(at, stray)
+    wave = weights @ rows[:, stray:-stray]
     if not candidate.coherent:
-        template = _in_band(rows_at(at)[np.argsort(weights)[int(0.8 * at.size)]], high)
+        wave = rows[np.argsort(weights)[int(0.8 * at.size)], stray:-stray]
         for _ in range(3):
-            shift, signs, _ = _match(wide, template, either_sign=True)
-            places = at + shift
-            template = _in_band((weights * signs) @ rows_at(places), high)
-    shape = fit(places, signs)
-    shift, signs, score = _match(wide, shape.curve, either_sign=not candidate.coherent)
-    seen = score > _SEEN
-    if np.median(score) > 2 * _SEEN:  # weaker passes would line up their noise instead
-        places = at + shift
-        shape = fit(places, signs)
-        centre = 0.0
-    else:
-        centre = float(np.median((at + shift - places)[seen])) if seen.any() else 0.0
-    onset = at + shift - centre - before + shape.onset
-    return Entry(onset, seen, shape.spread, shape.frequency, candidate.evidence)
+            wave = pool(rows, weights, match(rows, _in_band(wave, band)), length)
+    shape, found = time_onsets(rows, weights, wave, low=low, high=high, latest=before * 3 // 2)
+    onset = at + found.shift - before + shape.onset
+    spread = float(np.hypot(shape.spread, _UNKNOWN_SHAPE / shape.frequency))
+    return Entry(onset, found.score > _SEEN, spread, shape.frequency, candidate.evidence)
 
 
-def _in_band(wave: Floats, high: float) -> Floats:
+def _in_band(wave: Floats, band: Band) -> Floats:
     spectrum = np.fft.rfft(wave)
-    spectrum[int(1.5 * high * wave.size) + 2 :] = 0
+    spectrum[int((band.centre + band.width) * wave.size) + 2 :] = 0
     return np.fft.irfft(spectrum, wave.size)
-
-
-def _match(wide: Floats, template: Floats, *, either_sign: bool) -> tuple[Ints, Floats, Floats]:
-    """Each row's shift, sign and standard score against `template`, which is narrower.
-
-    Shifts are drawn towards the middle by as much as the passes are found to agree, so that a
-    weak pass does not slip by a whole cycle.
-    """
-    products = correlate_rows(wide, template / (np.linalg.norm(template) + 1e-12))
-    scores = np.abs(products) if either_sign else products
-    shifts = np.arange(scores.shape[1]) - scores.shape[1] // 2
-    likelihood = np.maximum(scores, 0) ** 2 / 2
-    spreads = np.geomspace(0.5, max(shifts[-1], 1), 8)[:, None]
-    priors = -((shifts / spreads) ** 2) / 2
-    priors -= special.logsumexp(priors, axis=1, keepdims=True)
-    fits = [special.logsumexp(likelihood + prior, axis=1).sum() for prior in priors]
-    best = np.argmax(likelihood + priors[int(np.argmax(fits))], axis=1)
-    rows = np.arange(len(wide))
-    signs = np.where(products[rows, best] < 0, -1.0, 1.0) if either_sign else np.ones(len(wide))
-    return shifts[best], signs, scores[rows, best]

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, linalg
+from scipy import fft, linalg, ndimage
 
 from analysis.arrays import Floats, Ints
 
 Complexes = NDArray[np.complex64]
 
-_FIT_SAMPLES = 1 << 18  # more would not change a filter of some dozens of taps
+_FIT_SAMPLES = 1 << 18  # more would not change the filter
 _QUIET_SHARE = 0.7  # of the blocks; the louder rest may hold the passes
 _DEPTH = 1e-2  # what lies this far below the mean power is the converter's noise: not raised
 
@@ -22,15 +22,32 @@ def windows(signal: Floats, starts: Ints, length: int) -> Floats:
     return np.where((at >= 0) & (at < signal.size), signal.take(at, mode="clip"), 0.0)
 
 
+def without_tones(signal: Floats, *, spacing: float) -> Floats:
+    """`signal` less its gear and motor tones; `spacing` is the samples from pass to pass.
+
+    A causal notch would leave an echo after each impact, so the lines are cut from the spectrum
+    of the whole record. The passes' own harmonics are spared: they come in every cell of the
+    spectrum, and a tone is a line that towers over the neighbouring cells.
+    """
+    size = fft.next_fast_len(signal.size, real=True)
+    spectrum = fft.rfft(signal, size)
+    level, cell = np.abs(spectrum), int(1.2 * size / spacing) + 1
+    tops = np.maximum.reduceat(level, np.arange(0, level.size, cell))
+    usual = np.repeat(ndimage.median_filter(tops, 31, mode="mirror"), cell)[: level.size]
+    towering = np.repeat(ndimage.maximum_filter1d(tops, 7), cell)[: level.size] > 5 * usual
+    spectrum[towering & (level > 1.2 * usual)] = 0
+    return fft.irfft(spectrum, size)[: signal.size]
+
+
 def whiten(signal: Floats, starts: Ints, *, block: int) -> Floats:
-    """`signal` with the tones and colour of its background removed, and that at unit power.
+    """`signal` with the colour of its background removed, and that at unit power.
 
     The background is the quieter of the blocks at `starts`. The filter is causal, so that
     nothing sounds before its onset.
     """
     rows = windows(signal, starts[:: 1 + starts.size * block // _FIT_SAMPLES], block)
     rows = rows[np.argsort(rows.var(axis=1))[: max(round(_QUIET_SHARE * len(rows)), 1)]]
-    order = min(block // 3, 128)
+    order = min(block // 3, 64)
     taper = np.sin(np.pi * (np.arange(block) + 0.5) / block)
     size = fft.next_fast_len(block + order, real=True)
     power = np.mean(np.abs(fft.rfft(rows * taper, size)) ** 2, axis=0)
@@ -77,14 +94,13 @@ def bands_between(low: float, high: float, *, narrowest: float) -> Iterator[Band
             return
 
 
+def slow_bands(highest: float, *, narrowest: float) -> list[Band]:
+    """Bands for an entry, among them some at zero frequency for a step that hardly rings."""
+    ringing = list(bands_between(0, highest, narrowest=narrowest))
+    return ringing + [Band(0.0, width) for width in sorted({band.width for band in ringing})]
+
+
 def spectrum_of(rows: Floats, *, padding: int = 0) -> tuple[Complexes, int]:
     """The real FFT along the last axis, in single precision, and its length in samples."""
     size = fft.next_fast_len(rows.shape[-1] + padding, real=True)
     return fft.rfft(rows.astype(np.float32), size), size
-
-
-def correlate_rows(rows: Floats, template: Floats) -> Floats:
-    """The product of `template` with each row at every shift that keeps it inside the row."""
-    size = fft.next_fast_len(rows.shape[1], real=True)
-    product = fft.rfft(rows, size) * fft.rfft(template, size).conj()
-    return fft.irfft(product, size)[:, : rows.shape[1] - template.size + 1]

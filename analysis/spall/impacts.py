@@ -7,14 +7,16 @@ from scipy import fft, ndimage
 from scipy import signal as dsp
 
 from analysis.arrays import Bools, Floats, Ints
+from analysis.spall.align import correlate_rows, time_onsets
 from analysis.spall.clock import Clock
-from analysis.spall.filters import correlate_rows, windows
+from analysis.spall.filters import windows
 from analysis.spall.passes import Envelope, Track
 
 _BINS = 384  # of the pooled envelope, over one spacing
 _MOST = 4  # impacts in one spacing: two spalls, each with a floor and an exit impact
 _WEAKEST = 0.008  # power of a further impact over that of the strongest
 _RISE = 1.8  # log power by which it must rise out of the ringing; beats rise by less
+_FAINT = 150.0  # power below which noise, not the impact's own shape, limits the timing
 _WANDER = 0.015  # of a spacing: how far one pass may stray from the pooled pattern
 
 
@@ -40,13 +42,18 @@ def find_impacts(
     """The impacts `offsets` spacings from each `position`; `low` parts them from the entries."""
     sharp = dsp.sosfilt(dsp.butter(2, low, "highpass", fs=1, output="sos"), white)
     samples = track.spacing / clock.rev_per_sample
+    width = track.envelope.band.width
+    duration = min(2 / width, samples / 12)
     impacts = []
     for offset in offsets:
         near = clock.moved(position, np.array([offset * track.spacing]))[:, 0]
-        peak, power = track.envelope.around(near, _WANDER * samples)
-        duration = min(2 / track.envelope.band.width, samples / 12)
+        peak, power = track.envelope.around(
+            near, _WANDER * samples if abs(offset) > 2 / _BINS else 0.5 / width
+        )
         onset = _onsets(sharp, np.round(peak).astype(np.int64), power, round(duration) + 4)
         frequency, share = colour(white, onset, round(duration) + 4, low)
+        if np.median(power) < _FAINT:
+            onset = _fitted_onsets(sharp, onset, power, round(duration) + 4, frequency)
         if share > 0.3:  # else it is the sharp edge of a loud entry
             impacts.append(Impact(offset, onset, np.sqrt(power), frequency, duration))
     return impacts
@@ -92,11 +99,27 @@ def _onsets(sharp: Floats, peak: Ints, power: Floats, length: int) -> Ints:
     rows /= np.sqrt(np.mean(rows**2, axis=1, keepdims=True)) + 1e-9
     wave = rows.mean(axis=0) ** 2
     noise = np.median(rows.var(axis=0)) / len(rows)
-    level = max(0.06 * wave.max(), min(7 * noise, 0.3 * wave.max()))
-    top = int(np.argmax(wave))
-    loud = np.flatnonzero(wave[: top + 1] > level)
-    breaks = np.flatnonzero(np.diff(loud) > max(length // 4, 4))
-    return at - lead + int(loud[breaks[-1] + 1] if breaks.size else loud[0]) - 1
+    level = max(0.04 * wave.max(), min(5 * noise, 0.2 * wave.max()))
+    # Back from the top for as long as the wave stays loud on the whole, so that neither a zero
+    # crossing nor one loud sample of noise decides.
+    loudness = np.minimum(wave[: int(np.argmax(wave)) + 1] / level, 2.5) - 0.7
+    return at - lead + loudness.size - 2 - int(np.argmax(np.cumsum(loudness[::-1])))
+
+
+def _fitted_onsets(
+    sharp: Floats, onset: Ints, power: Floats, length: int, frequency: float
+) -> Ints:
+    """Better onsets for faint impacts, whose alignment on their own mean slips by whole cycles."""
+    stray = length // 3
+    rows = windows(sharp, onset - length - stray, 3 * length + 2 * stray)
+    rows /= np.median(rows[:, :length].std(axis=1)) + 1e-9
+    weights = np.sqrt(power / power.sum())
+    wave = weights @ rows[:, stray:-stray]
+    low, high = 0.9 * frequency, min(1.1 * frequency, 0.42)
+    shape, found = time_onsets(
+        rows, weights, wave, low=min(low, high), high=high, latest=2 * length
+    )
+    return onset - length + found.shift + round(shape.onset)
 
 
 def colour(white: Floats, onset: Ints, length: int, low: float) -> tuple[float, float]:
@@ -104,5 +127,9 @@ def colour(white: Floats, onset: Ints, length: int, low: float) -> tuple[float, 
     size = fft.next_fast_len(8 * length, real=True)
     power = np.mean(np.abs(fft.rfft(windows(white, onset, length), size)) ** 2, axis=0)
     excess, first = power - length, int(low * size)
-    above, below = (max(float(part.sum()), 1e-12) for part in (excess[first:], excess[:first]))
+    # Only what noise cannot explain counts on either side; with nothing left, the share is half.
+    above, below = (
+        max(part.sum() - 3 * np.sqrt(part.size * size * length / onset.size), 1e-12)
+        for part in (excess[first:], excess[:first])
+    )
     return (first + int(np.argmax(excess[first:]))) / size, above / (above + below)

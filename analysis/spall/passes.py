@@ -1,7 +1,7 @@
 """Finds the passes: the band in which impacts repeat at a race's rate, and when each one falls."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -16,6 +16,7 @@ _CELLS = 128  # per spacing of the passes
 _RATE_TOLERANCE = 0.05  # a nominal speed 3 % off, and slip on top
 _STEP_SPREAD = 0.015  # of one spacing, from slip and changing speed
 _NEARLY_BEST = 0.85  # a wider band times better, so it wins if it does this well
+_FOLLOWS = 10.5  # evidence, as -ln p, that an impact follows the entries
 _HEARD = 7.0  # power over the background's; noise reaches it in a few tracked passes in a hundred
 
 
@@ -42,7 +43,7 @@ class Track:
     envelope: Envelope
     spacing: float  # revolutions from pass to pass
     position: Floats  # of each link's strongest impact
-    power: Floats  # of that impact, over the background
+    power: Floats  # of the event that was tracked, over the background
     likeness: float  # correlation of the envelope with itself a spacing later
 
     @property
@@ -50,7 +51,9 @@ class Track:
         """Whether impacts repeat beyond chance, and by more than a sound bearing's faint beat."""
         independent = self.heard.size * _CELLS / 4  # smoothing ties about four cells together
         common = self.heard.mean() > 0.3 or np.sum(self.power > 6 * _HEARD) > 0.1 * self.power.size
-        return bool(common) and self.likeness > max(3.5 / np.sqrt(independent), 0.075)
+        # A handful of passes cannot correlate strongly, but may each be too loud for noise.
+        chance = 3.5 / np.sqrt(independent) / (2 if np.median(self.power) > 1.5 * _HEARD else 1)
+        return bool(common and self.likeness > max(chance, 0.075))
 
     @property
     def heard(self) -> Bools:
@@ -83,6 +86,34 @@ def track_passes(
     return Track(envelope, spacing * cell, position, power, likeness)
 
 
+def impacts_after(
+    white: Floats, clock: Clock, entries: Track, bands: Sequence[Band]
+) -> Track | None:
+    """The impacts that follow a chain of entries, where they are too faint to track alone."""
+    spectrum, size = spectrum_of(white)
+    edges = clock.position_at(np.linspace(0, clock.travel[-1], 4000))
+    known = entries.position[entries.heard]
+    # An entry's envelope peaks no more sharply than its band allows.
+    slack = 0.25 / entries.envelope.band.width
+    leads = np.arange(0, entries.spacing / 2, slack * clock.rev_per_sample / 2)[4:]
+    at = clock.moved(known, leads)
+    best, found = _FOLLOWS, None
+    for band in bands if leads.size and known.size else ():
+        envelope = _envelope(spectrum, size, band, edges, oversample=2)
+        peaks = ndimage.maximum_filter1d(envelope.power, 2 * round(slack / envelope.step) + 1)
+        power = peaks.take(np.round(at / envelope.step).astype(np.int64), mode="clip")
+        # By rank, so that neither a knock nor a rough background passes for an impact.
+        ranks = np.searchsorted(np.sort(power, axis=None), power)
+        mean = -np.log1p(-ranks / power.size).mean(axis=0)
+        evidence = known.size * (mean.max() - 1 - np.log(mean.max()))
+        if evidence > best and mean.max() > 2:
+            best, found = evidence, (envelope, leads[[np.argmax(mean)]])
+    if found is None:
+        return None
+    position = found[0].around(clock.moved(entries.position, found[1])[:, 0], 1.5 * slack)[0]
+    return replace(entries, envelope=found[0], position=position)
+
+
 def _envelope(
     spectrum: Complexes, size: int, band: Band, edges: Floats, *, oversample: int
 ) -> Envelope:
@@ -107,14 +138,21 @@ def _best_spacing(score: Floats, spacings: Floats) -> tuple[float, float, float]
     lags = fft.irfft(np.abs(fft.rfft(smooth, size)) ** 2, size) / score.size
     comb = [0.5, 0.3, 0.2] @ np.interp(np.outer([1, 2, 3], spacings), np.arange(size), lags)
     best = int(np.argmax(comb))
-    return comb[best], comb[best] / (lags[0] + 1e-30), spacings[best]
+    spacing = spacings[best]
+    # Impacts at another rate, such as a damaged element's, meet a race's comb now and then.
+    nearby = lags[round(0.55 * spacing) : round(1.8 * spacing)]
+    own = lags[round(0.96 * spacing) : round(1.04 * spacing) + 1].max() > 0.6 * nearby.max()
+    return comb[best], own * comb[best] / (lags[0] + 1e-30), spacing
 
 
 def _settled_chain(score: Floats, spacing: float, turns: Floats) -> Ints:
     """A chain that follows the whole pattern of a pass, and so cannot hop between its impacts."""
     chain, half = _chain(score, spacing, turns), int(spacing / 2)
     for _ in range(2):
-        pattern = windows(score, chain - half, 2 * half + 1).mean(axis=0)
+        hops = np.flatnonzero(np.abs(np.diff(chain) / spacing - 1) > 3 * _STEP_SPREAD)
+        unbroken = max(np.split(chain, hops + 1), key=lambda run: score[run].sum())
+        links = unbroken if unbroken.size >= 4 else chain
+        pattern = windows(score, links - half, 2 * half + 1).mean(axis=0)
         pattern = np.maximum(pattern - np.median(pattern), 0) ** 2
         if not pattern.any():
             break

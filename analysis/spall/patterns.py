@@ -1,6 +1,6 @@
 """Reads the pattern of entries and impacts in a pass as one or two spalls."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -30,6 +30,10 @@ def measure_spalls(survey: Survey, progress: Progress) -> tuple[list[Spall], flo
     if not impacts:
         raise NoFault("what repeats at a race's rate is not an impact")
     groups = _groups(survey, impacts, progress)
+    one_way = survey.position[survey.clock.usual_way(survey.position)]
+    if len(groups) > 1 and FEWEST_PASSES <= one_way.size < survey.position.size:
+        # On the way back the spalls come in the other order, so the two ways cannot be pooled.
+        return measure_spalls(replace(survey, position=one_way), progress)
     spalls, refusal = [], Declined("the impacts have no visible entry before them")
     for group in groups:
         try:
@@ -88,7 +92,8 @@ def _spall(survey: Survey, group: _Group) -> Spall:
     mm_per_sample = mm_per_s / survey.rate_hz
     sizes = (end - entry.onset) * mm_per_sample
     usable = entry.seen & last.heard & (sizes > 0)
-    kept = agreeing(sizes, usable, least_mm=0.1 / entry.frequency * np.median(mm_per_sample))
+    least_mm = 0.015 * np.median(sizes) + 0.3 / entry.frequency * np.median(mm_per_sample)
+    kept = agreeing(sizes, usable, least_mm=least_mm)
     if kept.sum() < max(FEWEST_PASSES, 0.25 * last.heard.sum()):
         raise Declined(f"an entry shows in only {kept.sum()} of {kept.size} passes")
 

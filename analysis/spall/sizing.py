@@ -1,7 +1,9 @@
 """Spall size from one vibration signal, or from the best of several."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +17,7 @@ from analysis.spall.clock import Clock, angle_clock, steady_clock
 from analysis.spall.patterns import measure_spalls
 from analysis.spall.result import Sizing
 from analysis.spall.stages import filter_stages, paper_spall
-from analysis.spall.survey import Declined, NoFault, survey
+from analysis.spall.survey import Declined, NoFault, Survey, survey
 from analysis.spall.wasd import FILTERS, PURSUITS
 
 METHODS = ("pooled", "paper")
@@ -54,22 +56,51 @@ def size_spall(
         signal = signal - signal.mean()
         if stages or method == "paper":
             result = with_stages(result, signal, pursuit, filters, share(progress, 0.0, 0.3))
-        passes = survey(
-            signal, clock, rate_hz=rate_hz, geometry=geometry, progress=share(progress, 0.3, 0.7)
-        )
-        result = replace(
-            result,
-            rpm=clock.rev_per_sample * rate_hz * 60 * passes.speed.factor,
-            passes_expected=passes.track.position.size,
-            passes_steady=passes.position.size,
-        )
-        if method == "paper":
+        look = partial(survey, signal, clock, rate_hz=rate_hz, geometry=geometry)
+        passes = look(races_only=False, progress=share(progress, 0.3, 0.6))
+        sizing = _measured(result, passes, share(progress, 0.6, 0.8))
+        if passes.track.spacing * geometry.orders.bpfi > 0.7 or method == "paper":
+            return sizing
+        # Twice a race's rate: one spall as the paper simulates it, or two impacts in each pass.
+        with suppress(Declined):
+            passes = look(races_only=True, progress=share(progress, 0.8, 0.9))
+            if _has_unlike_impacts(other := _measured(result, passes, share(progress, 0.9, 1.0))):
+                return other
+        return sizing
+    except Declined as declined:
+        return _declined(result, declined)
+
+
+def _measured(result: Sizing, passes: Survey, progress: Progress) -> Sizing:
+    """`result` with the passes and the spalls in them, or with the reason for having none."""
+    result = replace(
+        result,
+        rpm=passes.clock.rev_per_sample * passes.rate_hz * 60 * passes.speed.factor,
+        passes_expected=passes.track.position.size,
+        passes_steady=passes.position.size,
+    )
+    try:
+        if result.method == "paper":
             spall = paper_spall(passes, result.stages[-1].signal)
             return replace(result, spalls=(spall,), clarity=float(spall.kept.sum()))
-        spalls, clarity = measure_spalls(passes, share(progress, 0.7, 1.0))
-        return replace(result, spalls=tuple(spalls), clarity=clarity)
+        spalls, clarity = measure_spalls(passes, progress)
     except Declined as declined:
-        return replace(result, declined=str(declined), no_fault=isinstance(declined, NoFault))
+        return _declined(result, declined)
+    return replace(result, spalls=tuple(spalls), clarity=clarity)
+
+
+def _declined(result: Sizing, why: Declined) -> Sizing:
+    return replace(result, declined=str(why), no_fault=isinstance(why, NoFault))
+
+
+def _has_unlike_impacts(sizing: Sizing) -> bool:
+    """Whether a pass surely holds a floor impact, or two spalls of different size."""
+    match sizing.spalls:
+        case (only,):
+            return only.floor_s is not None and not only.other_mm
+        case (larger, smaller):
+            return larger.interval_mm[0] > smaller.interval_mm[1]
+    return False
 
 
 def with_stages(

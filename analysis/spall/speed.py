@@ -13,12 +13,11 @@ Z95 = 1.96
 _NOMINAL_SPREAD = 0.03 / np.sqrt(3)  # a nominal speed lies anywhere within 3 %
 _SLIP_SPREAD = 0.008  # of the pass rate about that of pure rolling
 _CREEP_SPREAD = 0.003  # what slip leaves unknown when the ring's own angle is measured
-_SLOW_RPM = 30.0
 
 
 @dataclass(frozen=True)
 class Speed:
-    """The true speed is `factor` times the clock's; `low` and `high` bound it at 95 %, as shares."""
+    """The true speed is `factor` times the clock's, less `low` to plus `high` of it at 95 %."""
 
     factor: float
     low: float
@@ -26,14 +25,14 @@ class Speed:
     race: str | None  # None where the pass rate does not tell
 
 
-def pass_orders(orders: Orders, rpm: float) -> dict[str | None, float]:
+def pass_orders(orders: Orders, *, per_element: bool) -> dict[str | None, float]:
     """The passes per revolution to look for, by race.
 
     The paper simulates a slow bearing with one pass per element and revolution, which is the sum
-    of the two races' orders. Such a record is sized too, with no race named.
+    of the two races' orders. With `per_element` that rate is looked for too, and names no race.
     """
     races: dict[str | None, float] = {"outer": orders.bpfo, "inner": orders.bpfi}
-    return races | {None: orders.bpfo + orders.bpfi} if rpm <= _SLOW_RPM else races
+    return races | {None: orders.bpfo + orders.bpfi} if per_element else races
 
 
 def steady_passes(track: Track, clock: Clock) -> tuple[Bools, Floats]:

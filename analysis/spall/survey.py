@@ -6,15 +6,17 @@ import numpy as np
 
 from analysis.arrays import Floats
 from analysis.bearing import Geometry
-from analysis.progress import Progress
+from analysis.progress import Progress, share
 from analysis.spall.clock import Clock
-from analysis.spall.filters import bands_between, whiten, windows
-from analysis.spall.passes import Track, track_passes
+from analysis.spall.filters import Band, bands_between, slow_bands, whiten, windows, without_tones
+from analysis.spall.passes import Track, impacts_after, track_passes
 from analysis.spall.spall import PooledPass, spall_length_mm
 from analysis.spall.speed import Speed, pass_orders, steady_passes, true_speed
 
 FEWEST_PASSES = 3
 _SPLIT_HZ = 700.0  # structures ring above this when struck; entries are slower
+_LOUD = 14.0  # power over the background at which impacts are safely tracked by themselves
+_SLOW_RPM = 30.0
 _FEWEST_SAMPLES = 64  # from pass to pass
 
 
@@ -74,28 +76,57 @@ def split_hz(rate_hz: float) -> float:
 
 
 def survey(
-    signal: Floats, clock: Clock, *, rate_hz: float, geometry: Geometry, progress: Progress
+    signal: Floats,
+    clock: Clock,
+    *,
+    rate_hz: float,
+    geometry: Geometry,
+    races_only: bool,
+    progress: Progress,
 ) -> Survey:
-    """Raises `Declined` unless enough steady passes are heard."""
-    orders = pass_orders(geometry.orders, clock.rev_per_sample * rate_hz * 60)
+    """Raises `Declined` unless enough steady passes are heard. See `pass_orders` for the rates."""
+    slow = clock.rev_per_sample * rate_hz * 60 <= _SLOW_RPM
+    orders = pass_orders(geometry.orders, per_element=slow and not races_only)
     spacing = 1 / geometry.orders.bpfi / clock.rev_per_sample
     _check_length(clock, geometry, spacing, rate_hz)
     block = int(np.clip(spacing / 8, 96, 2048))
     starts = clock.position_at(np.arange(0, clock.travel[-1], block * clock.rev_per_sample))
+    if slow:  # at speed the passes' harmonics are few, and as tall as any tone
+        signal = without_tones(signal, spacing=spacing)
     white = whiten(signal / signal.std(), starts[:-1].astype(np.int64), block=block)
 
     split = split_hz(rate_hz) / rate_hz
     bands = list(bands_between(split, 0.48, narrowest=max(25 / spacing, 0.012)))
-    track = track_passes(white, clock, list(orders.values()), bands, progress)
+    track = _track(white, clock, list(orders.values()), bands, split, progress)
     steady, spacings = steady_passes(track, clock)
     if not track.repeats or spacings.size < FEWEST_PASSES - 1:
-        raise NoFault("no impacts repeat at the rate of either race")
+        raise NoFault("no impacts repeat steadily at the rate of either race")
     whole = clock.runs_through(track.position, before=0.25 * track.spacing, after=1e-9)
     position = track.position[steady & whole]
     if position.size < FEWEST_PASSES:
         raise Declined(f"only {position.size} whole passes fall at steady speed; record for longer")
     speed = true_speed(spacings, orders, measured=clock.measured)
     return Survey(white, rate_hz, geometry, clock, track, position, speed, split)
+
+
+def _track(
+    white: Floats,
+    clock: Clock,
+    orders: list[float],
+    bands: list[Band],
+    split: float,
+    progress: Progress,
+) -> Track:
+    """Follow the impacts; where they are faint, a loud entry may lead to them instead."""
+    track = track_passes(white, clock, orders, bands, share(progress, 0.0, 0.7))
+    if track.repeats and np.median(track.power) > _LOUD:
+        return track
+    narrowest = max(25 * orders[1] * clock.rev_per_sample, split / 20)
+    slow = slow_bands(split, narrowest=narrowest)
+    entries = track_passes(white, clock, orders, slow, share(progress, 0.7, 1.0))
+    if entries.repeats and np.median(entries.power) > np.median(track.power):
+        return impacts_after(white, clock, entries, bands) or track
+    return track
 
 
 def _check_length(clock: Clock, geometry: Geometry, spacing: float, rate_hz: float) -> None:

@@ -1,7 +1,7 @@
 """Times an entry that runs straight into its impact, as it does in a shallow spall at speed.
 
 There is then no ring-down to fit, only one slow swing as the element sheds its load. The contact
-has a width, so that swing has no sharp start: the element's centre is at the edge part-way up it.
+has a width, so that swing has no sharp start: the element's centre is at the edge halfway up it.
 """
 
 import numpy as np
@@ -13,7 +13,7 @@ from analysis.spall.entries import Entry
 from analysis.spall.filters import windows
 from analysis.spall.impacts import Impact
 
-_EDGE = 0.35  # of the swing's height
+_EDGE = 0.5  # of the swing's height
 _REACH = 0.07  # of a spacing: how long before the impact the swing may begin
 _SPREAD = 0.2  # of the lead: how well the edge is known
 
@@ -22,31 +22,18 @@ def find_unloading(
     white: Floats, impact: Impact, *, spacing: float, highest: float
 ) -> Entry | None:
     """The swing below `highest` cycles per sample just before `impact`; `spacing` is in samples."""
-    blur = 0.2 / highest
+    blur = max(min(0.2 / highest, _REACH * spacing / 20), 1.0)
     reach = round(min(_REACH * spacing, 40 * blur))
     if reach < 6 * blur:
         return None
     rows = windows(white, impact.onset - 2 * reach, 2 * reach)
     rows = ndimage.gaussian_filter1d(rows, blur, axis=1, mode="constant")
-    rows /= np.sqrt(np.median(rows[:, :reach] ** 2)) / 0.6745 + 1e-12
+    rows /= np.median(rows[:, :reach].std(axis=0)) + 1e-12
     loud = rows[impact.amplitude >= np.median(impact.amplitude)]
-    # On a turning ring the swing changes sign with the spall's place, so its RMS is tried first.
-    # A swing too faint for that may still show in the mean.
-    for curve, ratio in (
-        (np.sqrt(np.mean(loud**2, axis=0)), 2.2),
-        (np.abs(loud.mean(axis=0)), 3.0),
-    ):
-        background = np.sqrt(np.mean(curve[:reach] ** 2))
-        least = max(ratio * background, 0.15 * curve.max(), 5 / np.sqrt(len(loud)))
-        if (tops := dsp.find_peaks(np.append(curve[reach:], 0), height=least)[0]).size:
-            break
-    else:
+    if (swing := _first_swing(loud, reach, blur)) is None:
         return None
-    top = reach + int(tops[0])
-    pooled = float(_rise(curve[None, : top + 1], 1.3 * background)[0])
+    curve, top, pooled = swing
     lead = 2 * reach - pooled
-    if lead < 2.5 * blur + 2:  # the impact's own first swing, blurred
-        return None
     swings = np.abs(rows[:, : top + 1])
     swings[:, : max(round(pooled - lead), 0)] = 0
     seen = swings.max(axis=1) > 3
@@ -57,11 +44,28 @@ def find_unloading(
     return Entry(
         onset=impact.onset - 2 * reach + edges,
         seen=seen,
-        spread=float(np.hypot(_SPREAD * lead, blur)),
+        spread=float(np.hypot(_SPREAD * lead, 1.5 * blur)),
         frequency=1 / (5 * max(top - pooled, 1)),
         evidence=float(curve[top] ** 2 * len(loud) / 2),
         merged=True,
     )
+
+
+def _first_swing(rows: Floats, reach: int, blur: float) -> tuple[Floats, int, float] | None:
+    """The pooled size of `rows`, and the top and edge of its first swing after sample `reach`.
+
+    On a turning ring the swing changes sign with the spall's place, so its RMS is tried first. A
+    swing too faint for that may still show in the mean.
+    """
+    rms, mean = np.sqrt(np.mean(rows**2, axis=0)), np.abs(rows.mean(axis=0))
+    for curve, ratio in ((rms, 2.2), (mean, 3.0)):
+        background = np.median(curve[:reach])
+        least = max(ratio * background, 0.15 * curve.max(), 4.5 / np.sqrt(len(rows)))
+        for top in reach + dsp.find_peaks(np.append(curve[reach:], 0), height=least)[0][:1]:
+            edge = float(_rise(curve[None, : top + 1], 1.3 * background)[0])
+            if curve.size - edge > 2 * blur + 2:  # else the impact's own first swing, blurred
+                return curve, int(top), edge
+    return None
 
 
 def _rise(curves: Floats, floor: float) -> Floats:

@@ -1,4 +1,4 @@
-"""The wavelet augmented sparse dictionary (WASD) of the spall-size paper: two filters and pairing."""
+"""The wavelet augmented sparse dictionary (WASD) of the paper: two filters, and pairing."""
 
 import math
 from dataclasses import dataclass
