@@ -53,7 +53,8 @@ def find_encoding(head: bytes) -> Encoding:
     if not strays or (strays <= 2 and len(re.findall(r"[^\0-\x7f\ufffd]", as_utf8)) >= 2 * strays):
         return Encoding("utf-8-sig", _STRAY_BYTES)
     for name in ("cp1253", "gbk", "cp932", "cp949"):
-        if "με" in unicodedata.normalize("NFKC", head.decode(name, "replace")):
+        text = head.decode(name, "replace")
+        if "με" in text.replace("µ", "μ") or (name == "cp949" and "/s²" in text):
             return Encoding(name)
     if not _NOT_WESTERN.search(head.decode("cp1252", "replace")):
         return Encoding("cp1252")

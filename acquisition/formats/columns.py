@@ -179,7 +179,9 @@ def _refuse_spectrum(columns: Sequence[Column]) -> None:
 
 def _as_pulse_times(columns: Sequence[Column], facts: Facts) -> Capture | None:
     """A lone column of rising times, or a logic analyser's times with the levels at each."""
-    first, *levels = columns
+    first = next((c for c in columns if labels.names_pulse_times(c.name)), None)
+    first = first or next(filter(is_clock, columns), columns[0])
+    levels = [column for column in columns if column is not first]
     named = labels.names_pulse_times(first.name)
     head = first.head
     if not first.climbs or quantity_of(first.unit) not in ("", "time"):

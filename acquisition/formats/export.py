@@ -86,6 +86,7 @@ def _save_csv(draft: Path, capture: Capture, progress: Progress) -> None:
     with draft.open("w", encoding="utf-8", newline="") as file:
         # Escaped commas keep the description in one cell, where no part of it starts a formula.
         file.write(f"# {MARK} {quote(describe(capture), safe=' {}[]:')}\n")
+        file.write("# Simulated data\n" * capture.about.simulated)
         names = ["time [s]"] * bool(first.rate_hz) + header
         csv.writer(file, lineterminator="\n").writerow(map(_cell, names))
         for start in range(0, count, _CSV_ROWS):

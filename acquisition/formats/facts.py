@@ -8,13 +8,13 @@ from datetime import datetime
 
 from acquisition.formats.labels import split_labels, stated_unit, stem
 from acquisition.formats.text.cells import readings
-from acquisition.formats.text.stamps import moment
+from acquisition.formats.text.stamps import DAY_S, moment
 from acquisition.formats.timing import rate_of_step
 from acquisition.units import convert, find_unit, quantity_of
 
 _RATE = re.compile(
-    r"(.* )?(fs|f s|sr|sfreq|srate|fsample|fsamp|abtastrate|abtastfrequenz|"
-    r"(sample|sampling|samp|scan|acquisition) ?(rate|freq|frequency))(hz)?"
+    r"(fs|f s|sr|sfreq|srate|fsample|fsamp|abtastrate|abtastfrequenz|"
+    r"(.* )?(sample|sampling|samp|scan|acquisition) ?(rate|freq|frequency))(hz)?"
 )
 _STEP = re.compile(
     r"dt|ts|delta ?[tx]|x ?(axis )?(step|delta|increment)|t?interval|time ?(step|increment)|"
@@ -26,7 +26,7 @@ _START = re.compile(
     r"(start|started|recorded|(data )?acquisition|recording|measurement)( ?(time|date|at))*|"
     r"date( time)?"
 )
-_AMOUNT = re.compile(r"([-+]?[\d.,]*\d(?:[\s']\d{3}\b)*(?:[.,]\d+)?(?:[eE][-+]?\d+)?)\s*(.*)")
+_AMOUNT = re.compile(r"([-+]?[\d.,]*\d(?:[\s']\d{3}\b)*(?:[.,]\d+)?(?:[eE][-+]?\d+)?)\s*(\S*).*")
 
 
 @dataclass(frozen=True)
@@ -44,9 +44,10 @@ def _amounts(value: float | str, unit: str, wanted: str) -> list[float]:
     """Each positive amount in the unit `wanted` that `value` may mean: "12,000" has two."""
     numbers = [value] if isinstance(value, float) else []
     if isinstance(value, str) and (match := _AMOUNT.fullmatch(value.strip())):
-        unit = match[2] if find_unit(match[2]) else unit
+        typed = "kHz" if match[2][:1] in ("k", "K") and wanted == "Hz" else match[2]
+        unit = typed if find_unit(typed) else unit
         numbers = readings(match[1])
-        if len(numbers) == 2 and (wanted == "s" or unit == "kHz" or match[2].lower() == "khz"):
+        if len(numbers) == 2 and (wanted == "s" or unit == "kHz"):
             numbers = [min(numbers)]  # nobody writes thousands of kHz
     if wanted == "rpm" and quantity_of(unit) == "frequency":
         numbers, unit = [60 * float(convert(number, unit, "Hz")) for number in numbers], "rpm"
@@ -83,7 +84,7 @@ def read_facts(pairs: Iterable[tuple[str, float | str]]) -> Facts:
             started_at = started_at or moment(value)
     if "sr" in keys and not speeds:  # beside "sr", as in the MFPT set, "rate" is the shaft's in Hz
         speeds = [60 * rate for rate in bare_rates]
-    rates = rates or [rate_of_step(step) for step in steps] or bare_rates
+    rates = rates or [rate_of_step(step) for step in steps if step <= DAY_S] or bare_rates
     warnings = []
     if rates and _only(rates) is None:
         meanings = " or ".join(f"{rate:g}" for rate in sorted(set(rates))[:4])

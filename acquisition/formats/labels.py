@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 from acquisition.capture import Kind
 from acquisition.units import find_unit, kind_of, quantity_of, tidy_unit
@@ -104,6 +105,21 @@ def distinct(names: Sequence[str]) -> list[str]:
         seen[name] += 1
         found.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
     return found
+
+
+def in_counting_order(name: str) -> list[str | int]:
+    """A sort key that puts "gauge2" before "gauge10"."""
+    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"([0-9]{1,9})", name))]
+
+
+def out_of_turn(names: Sequence[str]) -> int | None:
+    """Where names that differ only in a number, such as gauges', first fail to count up evenly."""
+    parts = [in_counting_order(name) for name in names]
+    if len(parts) < 4 or any(len(each) != 3 or each[::2] != parts[0][::2] for each in parts):
+        return None
+    steps = [int(after[1]) - int(before[1]) for before, after in pairwise(parts)]
+    usual = Counter(steps).most_common(1)[0][0]
+    return next((i for i, step in enumerate(steps, 1) if step != usual or step < 0), None)
 
 
 def names_clock(name: str) -> bool:

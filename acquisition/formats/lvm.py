@@ -34,7 +34,7 @@ def _lines(lines: Sequence[str], separator: str, progress: Progress) -> Iterator
         if line.startswith(f"Channels{separator}"):
             yield "\n"
         if line.strip(f"{separator} ") and not special:
-            yield f"{line}\n"
+            yield f"{line.rstrip(' ')}\n"
         special = special and not line.startswith("***End_Special")
 
 

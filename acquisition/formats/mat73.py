@@ -10,6 +10,7 @@ import numpy as np
 from acquisition.capture import Capture
 from acquisition.formats import limits
 from acquisition.formats.disk import gone
+from acquisition.formats.labels import in_counting_order
 from acquisition.formats.variables import Value, flatten, matrix, variables_capture
 from analysis.arrays import Floats
 from analysis.progress import Progress
@@ -49,7 +50,7 @@ def _visit(path: Path, name: str, node: Any, found: dict[str, Value], seen: list
     seen[0] += 1
     limits.check_structure(name.count(".") + name.count("("), seen[0])
     if isinstance(node, h5py.Group):
-        for key in node if "MATLAB_sparse" not in node.attrs else ():
+        for key in sorted(node, key=in_counting_order) if "MATLAB_sparse" not in node.attrs else ():
             # Links can lead out of the file, to anything on the machine.
             if key[0] != "#" and isinstance(node.get(key, getlink=True), h5py.HardLink):
                 _visit(path, f"{name}.{key}".lstrip("."), node[key], found, seen)

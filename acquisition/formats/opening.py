@@ -12,7 +12,7 @@ from acquisition.capture import Capture, Channel
 from acquisition.formats import limits
 from acquisition.formats.answers import answered, in_degrees
 from acquisition.formats.disk import IN_MEMORY_BYTES
-from acquisition.formats.labels import distinct
+from acquisition.formats.labels import distinct, out_of_turn
 from acquisition.formats.table import GZIP, HEAD_BYTES, recognise
 from acquisition.formats.text.stamps import moment_in_name
 from analysis.errors import InputError
@@ -127,5 +127,11 @@ def _tidy(capture: Capture, path: Path) -> Capture:
         in_degrees(Channel(replace(channel.info, name=name), channel.samples, channel.gaps))
         for name, channel in zip(names, capture.channels, strict=True)
     ]
+    warnings = list(dict.fromkeys(capture.warnings))
+    if (odd := out_of_turn(names)) and capture.channels[odd].info.ring_angle_deg is None:
+        warnings.append(
+            f"'{names[odd]}' follows '{names[odd - 1]}'. Channels and ring segments are counted "
+            "in the file's order, not by the numbers in their names."
+        )
     about = replace(capture.about, started_at=capture.about.started_at or moment_in_name(path.name))
-    return Capture(tuple(channels), about, path.name, path, tuple(dict.fromkeys(capture.warnings)))
+    return Capture(tuple(channels), about, path.name, path, tuple(warnings))

@@ -1,5 +1,6 @@
 """Universal files: the time responses among data sets 58 and 58b, read by pyuff."""
 
+import re
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -27,7 +28,7 @@ _FUNCTIONS = {
     12: "a spectrum",
 }
 _TIME_RESPONSES, _TIME_AXES, _REAL = (0, 1), (0, 1, 17), (2, 4)
-# pyuff reads all text as UTF-8, which loses these signs from a Windows code page.
+# pyuff reads a binary file's labels as UTF-8, which loses these signs from a Windows code page.
 _LOST_SIGNS = (("s\ufffd", "s²"), ("\ufffdm", "µm"), ("\ufffdC", "°C"), ("\ufffd", "µ"))
 
 
@@ -74,15 +75,23 @@ def _record(file: pyuff.UFF, position: int, header_only: bool) -> dict[str, Any]
 
 def read_uff(path: Path, progress: Progress) -> Capture:
     """A channel for each time response. Other functions are left out."""
-    limits.check_loaded(size := path.stat().st_size, MOST_BYTES)
-    with path.open("rb") as raw:
-        encoding = find_encoding(raw.read(8)).name
-        raw.seek(max(size - 200, 0))
-        whole = raw.read().rstrip(b" \r\n\0\x1a").endswith(b"    -1")
-    if encoding == "utf-16":  # as Notepad may save it; pyuff searches the bytes of a file
-        with tempfile.TemporaryDirectory(prefix="pitchscope-") as folder:
-            Path(folder, "plain").write_bytes(path.read_bytes().decode(encoding).encode())
-            return read_uff(Path(folder, "plain"), progress)
+    limits.check_loaded(path.stat().st_size, MOST_BYTES)
+    raw = path.read_bytes()
+    if re.search(rb"\n +58[bB]", raw):
+        return _read_sets(path, _ends_whole(raw), progress)
+    # pyuff searches a file's bytes, and expects UTF-8 and a line end after the last tag.
+    encoding = find_encoding(raw[:65536])
+    raw = raw.decode(encoding.name, encoding.errors).rstrip().encode() + b"\n"
+    with tempfile.TemporaryDirectory(prefix="pitchscope-") as folder:
+        Path(folder, "plain").write_bytes(raw)
+        return _read_sets(Path(folder, "plain"), _ends_whole(raw), progress)
+
+
+def _ends_whole(raw: bytes) -> bool:
+    return raw[-200:].rstrip(b" \r\n\0\x1a").endswith(b"    -1")
+
+
+def _read_sets(path: Path, whole: bool, progress: Progress) -> Capture:
     file = pyuff.UFF(str(path))
     functions = [position for position, kind in enumerate(file.get_set_types()) if kind == 58]
     limits.check_channels(len(functions))

@@ -194,7 +194,7 @@ def _is_damaged_row(line: str, separator: str, roles: Sequence[Role]) -> bool:
         return False
     if not fitting and not odd:
         # NaN is a missing value, but a row of dashes stands for missing units.
-        return cells == [""] or any(re.match("(?i)[#n]", cell) for cell in cells)
+        return any(re.match("(?i)[#n]", cell) for cell in cells)
     return all(re.search(r"\d[.,]\d" if fitting < 2 else r" \d", cell) for cell in odd)
 
 

@@ -155,6 +155,11 @@ def test_a_value_for_each_channel_is_no_channel(read):
     assert len(read(gauges=table(0, 200, 20), places=18.0 * np.arange(20)).channels) == 20
 
 
+def test_numbered_variables_keep_their_order(read):
+    capture = read(**{f"gauge{n}": SIGNAL for n in range(1, 13)})
+    assert (capture.channel(2).name, capture.warnings) == ("gauge2", ())
+
+
 def test_npy_records(tmp_path):
     np.save(tmp_path / "a.npy", np.rec.fromarrays([TIME, SIGNAL], names="time,accel_g"))
     capture = open_capture(tmp_path / "a.npy")

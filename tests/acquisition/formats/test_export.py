@@ -47,7 +47,7 @@ def test_a_saved_capture_opens_as_it_was(tmp_path, suffix):
 
 def test_a_saved_csv_that_was_trimmed_still_says_simulated(tmp_path):
     save_as(path := tmp_path / "a.csv", Capture(EVEN[:1], ABOUT))
-    path.write_text("".join(path.read_text("utf-8").splitlines(True)[:102]), "utf-8")
+    path.write_text("".join(path.read_text("utf-8").splitlines(True)[:103]), "utf-8")
     capture = open_capture(path)
     assert (len(capture.channels[0]), capture.channels[0].rate_hz) == (100, 48828.125)
     assert capture.about.simulated and "edited" in capture.warnings[0]

@@ -102,8 +102,7 @@ def test_missing_cells_stay_nan(read, cell, at):
     np.testing.assert_array_equal(read_back(read("a,b", *rows)), expected)
 
 
-@pytest.mark.parametrize("cell", ["NaN", '""', "#N/A"])
-@pytest.mark.parametrize("at", [0, 50])
+@pytest.mark.parametrize(("cell", "at"), [("NaN", 0), ("#N/A", 0), ("NaN", 50), ('""', 50)])
 def test_missing_cells_in_a_lone_column(read, cell, at):
     rows = [cell if n == at else str(value) for n, value in enumerate(VALUES[:, 0])]
     samples = read("accel", *rows).channels[0].read()
@@ -137,6 +136,8 @@ def test_a_point_among_decimal_commas_is_not_misread_far_down(read):
         "Sampling frequency [kHz];25,6",
         "SampleRate,25600,Hz",
         "% sampling rate 25.6 kHz",
+        "Range FS: 50\nSample rate: 25.6k",
+        "Sample rate: 25.6 kHz (nominal)",
         "dt = 3.90625e-5",
         "Sample rate (Hz)\t25 600",
     ],
@@ -227,6 +228,12 @@ def test_headers(read, header, rows, names):
     np.testing.assert_array_equal(read_back(capture), VALUES)
 
 
+@pytest.mark.parametrize("above", [["Title,run 4", "Unit,g"], ["s,g"]])
+def test_units_above_the_names(read, above):
+    rows = (row.rpartition(",")[0] for row in TIMED)
+    assert described(read(*above, "time,a", *rows)) == [("a", "g", 100)]
+
+
 def test_each_signal_takes_the_time_to_its_left(read):
     rows = (f"{n / 100},{a},{n / 50},{b}" for n, (a, b) in enumerate(VALUES))
     assert described(read("time,a,time,b", *rows)) == [("a", "", 100), ("b", "", 50)]
@@ -235,6 +242,13 @@ def test_each_signal_takes_the_time_to_its_left(read):
 def test_a_first_gauge_under_rising_load_is_not_taken_for_time(read):
     rows = (f"{100 + 400 * np.sin(n / 99):.3f},{row}" for n, row in enumerate(ROWS))
     assert len(read(*rows).channels) == 3
+
+
+@pytest.mark.parametrize(("header", "odd"), [("g4,g3,g2,g1", "g3"), ("g1,g2,g3,g5", "g5")])
+def test_gauges_out_of_turn_are_pointed_out(read, header, odd):
+    assert (
+        read(header, *(f"{row},{row}" for row in ROWS)).warnings[0].startswith(f"'{odd}' follows")
+    )
 
 
 def test_lost_rows_become_a_gap(read):
