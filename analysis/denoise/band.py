@@ -9,7 +9,7 @@ from scipy import fft, ndimage
 from analysis.arrays import Floats
 from analysis.denoise.kurtosis import guarded_kurtosis
 from analysis.denoise.linear import linear_errors
-from analysis.progress import Progress
+from analysis.progress import Progress, share
 
 FEWEST_SAMPLES = 2048
 """The shortest signal, after shifting, that is worth training on."""
@@ -18,34 +18,42 @@ _BINS = 32  # of the short-time spectrum, up to half the sample rate
 # In those bins. In a narrower band, a tone that sweeps past is as brief as an impact.
 _WIDTHS = (16, 8)
 _BACKGROUND_S = 0.025
-_STEADY = 4096  # samples over which tones are taken to keep their pitch
+# (samples, patch): one predictor keeps up with changing tones, and one cuts steady ones finely.
+_PREDICTORS = ((4096, 96), (65_536, 1024))
+_CHANCE = 8.0  # over the root of the frames: twice the spread of the bands' scores in noise
+_MOST_UNSHIFTED = 1_600_000  # samples
 
 
 def informative_band(
     signal: Floats, rate_hz: float, min_band_hz: float, progress: Progress
 ) -> tuple[float, float]:
-    """The band, at least `min_band_hz` wide, whose impacts stand out most surely from noise."""
+    """The band, at least `min_band_hz` wide, whose impacts stand out most surely from noise.
+
+    Where none stands out, all is kept if time allows: a search for lines may yet find something.
+    """
     bin_hz = rate_hz / 2 / _BINS
-    widths = [
-        width
+    bands = [
+        (low, low + width)
         for width in _WIDTHS
         if width * bin_hz >= min_band_hz and signal.size * width >= FEWEST_SAMPLES * _BINS
+        for low in range(0, _BINS - width + 1, 2)
     ]
-    if not widths:
+    if not bands:
         return 0.0, rate_hz / 2
-    parts, powers = np.array_split(signal, signal.size // _STEADY), []
-    for number, part in enumerate(parts):
-        progress(number / len(parts), "Choosing the band")
+    scores, block = np.zeros(len(bands)), max(round(_BACKGROUND_S * rate_hz / _BINS), 8)
+    for number, (samples, patch) in enumerate(_PREDICTORS):
         # A tone inside the impact's band would hide that band, so tones go first.
-        powers.append(_short_time_power(linear_errors(part, 96)[0]))
-    power, block = np.hstack(powers), max(round(_BACKGROUND_S * rate_hz / _BINS), 8)
-    scores = {}
-    for width in widths:
-        for low in range(0, _BINS - width + 1, 2):
-            band = _over_background(power[low : low + width + 1].sum(axis=0), block)
-            # Noise alone varies less in a wide band than in a narrow one: weigh by that.
-            scores[low, low + width] = (guarded_kurtosis(band) - 1) * (width + 1.8)
-    low, high = max(scores, key=scores.__getitem__)
+        step = share(progress, number / 2, (number + 1) / 2)
+        power = _toneless_power(signal, samples, min(patch, signal.size // 32), step)
+        for index, (low, high) in enumerate(bands):
+            # The two outermost bins are real, not complex, and so spikier even in noise.
+            rows = power[max(low, 1) : min(high + 1, _BINS)]
+            excess = guarded_kurtosis(_over_background(rows.sum(axis=0), block)) - 1
+            scores[index] += excess * (len(rows) + 0.8)  # noise varies less in a wide band
+    chance = _CHANCE * np.sqrt(_BINS / signal.size)
+    if scores.max() <= (1 + chance) * np.median(scores) and signal.size <= _MOST_UNSHIFTED:
+        return 0.0, rate_hz / 2
+    low, high = bands[scores.argmax()]
     return low * bin_hz, high * bin_hz
 
 
@@ -67,10 +75,15 @@ def shift_down(
     return shifted[:count], rate_hz * ratio, (low * line_hz, (low + lines) * line_hz)
 
 
-def _short_time_power(signal: Floats) -> Floats:
-    """Power shaped (bins, frames), from half-overlapping frames."""
-    frames = np.lib.stride_tricks.sliding_window_view(signal, 2 * _BINS)[::_BINS]
-    return np.square(np.abs(fft.rfft(frames * np.hanning(2 * _BINS)))).T
+def _toneless_power(signal: Floats, samples: int, patch: int, progress: Progress) -> Floats:
+    """The short-time power, (bins, frames), of what a predictor for each `samples` leaves."""
+    parts, powers = np.array_split(signal, max(signal.size // samples, 1)), []
+    for number, part in enumerate(parts):
+        progress(number / len(parts), "Choosing the band")
+        errors, _ = linear_errors(part, patch)
+        frames = np.lib.stride_tricks.sliding_window_view(errors, 2 * _BINS)[::_BINS]
+        powers.append(np.square(np.abs(fft.rfft(frames * np.hanning(2 * _BINS)))).T)
+    return np.hstack(powers)
 
 
 def _over_background(power: Floats, block: int) -> Floats:

@@ -3,6 +3,7 @@
 import os
 import tempfile
 import time
+from collections import Counter
 from dataclasses import replace
 from functools import partial
 from unittest.mock import patch
@@ -77,21 +78,28 @@ def prominence_row(what, comparison, truth, fault_hz):
     return Row(f"Lines 1/2/5 in dB, {what}", "; ".join(cells))
 
 
+def real_record(row):
+    signal = open_capture(DATA / row["file"]).channel(row["channel"]).read()
+    orders = Orders(*map(float, row["orders_bpfo_bpfi_bsf_ftf"].split()))
+    rate_hz, rpm = float(row["rate_hz"]), float(row["nominal_rpm"])
+    return {"signal": signal, "rate_hz": rate_hz, "orders": orders, "rpm": rpm}
+
+
 def real_rows():
     right = 0
     for row in truth_rows():
         if not (row["file"].startswith("mfpt") or row["file"] in OTHER_REAL):
             continue
-        signal = open_capture(DATA / row["file"]).channel(row["channel"]).read()
-        orders = Orders(*map(float, row["orders_bpfo_bpfi_bsf_ftf"].split()))
-        truth, rpm = row["truth"], float(row["nominal_rpm"])
-        known = {"rate_hz": float(row["rate_hz"]), "orders": orders, "rpm": rpm}
-        found, auto = compare(signal, **known), diagnose(signal, **known)
-        fault_hz = auto.lines[truth].order * rpm / 60
+        record, truth = real_record(row), row["truth"]
+        found = compare(**record)
+        fault_hz = diagnose(**record).lines[truth].order * record["rpm"] / 60
         yield prominence_row(row["file"], found, truth, fault_hz)
         named = found.contenders["batcn"].diagnosis.verdict == truth
         right += named and row["file"].startswith("mfpt")
     yield Row("BATCN on MFPT", f"{right} of 4 right", target="4 of 4", met=right == 4)
+    sound = [real_record(row) for row in truth_rows() if row["truth"] == "none"]
+    verdicts = Counter(diagnose(**record, method="batcn").verdict for record in sound)
+    yield Row("BATCN on real sound records", ", ".join(f"{n} {x}" for x, n in verdicts.items()))
 
 
 def accuracy():
