@@ -40,11 +40,11 @@ def open_file(
     parent: QWidget,
     opened: Callable[[Capture, Setup], object],
 ) -> None:
-    """With no `setup`, the user's last choices carry over."""
+    """With no `setup`, the user's last choices carry over, and a missing unit is asked for too."""
 
     def read(capture: Capture) -> None:
         chosen = setup or session.carried_to(capture)
-        if not any(question.required for question in questions(capture)):
+        if not any(question.required or setup is None for question in questions(capture)):
             opened(capture, chosen)
             return
         from widgets.importing import ImportDialog

@@ -43,7 +43,7 @@ class Scope(QWidget):
         self.setMinimumSize(360, 220)
         self.setAccessibleName("Scopes")
         self.setStatusTip(
-            "Scroll to zoom, drag to look back, click a lane for its spectra, right-click to export."
+            "Scroll to zoom, drag to look back, click for spectra, right-click to export."
         )
         font = self.font()
         font.setPointSizeF(font.pointSizeF() * 0.9)
