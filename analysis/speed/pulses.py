@@ -27,7 +27,16 @@ def train_times(signal: ArrayLike, *, rate_hz: float) -> Floats:
 
     Edges are placed between samples by linear interpolation.
     """
-    return rising_edges(as_signal(signal)) / positive(rate_hz, "The sample rate")
+    levels, rate_hz = as_signal(signal), positive(rate_hz, "The sample rate")
+    edges = rising_edges(levels)
+    if not edges.size:
+        return edges
+    # Ripples are parts in ten thousand, so each edge is placed again from its two nearest samples.
+    before = np.minimum(edges.astype(np.int64), levels.size - 2)
+    low, rise = levels[before], levels[before + 1] - levels[before]
+    middle = np.median(low + (edges - before) * rise)
+    past = np.divide(middle - low, rise, out=np.full(edges.size, np.inf), where=rise > 0)
+    return np.where(np.abs(past - 0.5) < 1, before + past, edges) / rate_hz
 
 
 def period_times(periods_s: Floats) -> Floats:

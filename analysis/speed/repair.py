@@ -68,17 +68,19 @@ def without_strays(pulses: Pulses, speed_rad_s: Floats) -> Pulses:
     A false pulse that stood in for a lost one shows only once the encoder's pattern is out of
     `speed_rad_s`, which has a value for each pitch. Each counts as spurious and as missing.
     """
-    jump = np.abs(np.diff(np.log(speed_rad_s)))
-    jump = np.concatenate([[0.0], jump, [0.0]])[pulses.place]
+    count, jump = pulses.places_per_rev, np.diff(np.log(speed_rad_s))
+    # A stray has bent the pattern at its tooth, which then seems off in every other revolution.
+    usual = np.median(jump[: jump.size // count * count].reshape(-1, count), axis=0)
+    jump = np.pad(np.abs(jump - np.resize(usual, jump.size)), 1)[pulses.place]
     stray = (jump > max(_STRAY, 12 * np.median(jump))) & (jump == maximum_filter1d(jump, 3))
-    if not (count := int(np.count_nonzero(stray))):
+    if not (strays := int(np.count_nonzero(stray))):
         return pulses
     return replace(
         pulses,
         time_s=pulses.time_s[~stray],
         place=pulses.place[~stray],
-        missing=pulses.missing + count,
-        spurious=pulses.spurious + count,
+        missing=pulses.missing + strays,
+        spurious=pulses.spurious + strays,
     )
 
 

@@ -60,6 +60,21 @@ def test_missing_and_spurious_pulses_are_repaired_and_counted():
     assert worst_error(speed) < 0.03
 
 
+def test_a_false_pulse_that_stands_in_for_a_lost_one_is_found():
+    pulses = shaft(seconds=30)
+    pulses[5000] += 0.2 * (pulses[5001] - pulses[5000])
+    speed = measure(pulses)
+    assert (speed.pulses.missing, speed.pulses.spurious) == (1, 1)
+    assert np.abs(speed.curve.ripple_rad_s).max() < 0.02
+
+
+def test_unslipped_lines_on_whole_orders_are_read_without_the_others():
+    ripples = {n: RIPPLES[n] for n in (4, 8, 12)}
+    speed = measure(shaft(ripples, slip=0, jitter_s=0))
+    assert worst_error(speed, ripples) < 0.1
+    assert speed.reading.indicators["SH12"].on_whole_order
+
+
 def test_a_contact_that_bounces_on_every_pulse_gives_the_true_speed():
     clean = np.arange(2000) * 1e-3
     speed = measure(np.sort(np.concatenate([clean, clean + 1e-5, clean + 2e-5])), 100)

@@ -1,6 +1,12 @@
 import numpy as np
 import pytest
 
+from acquisition.capture import Capture, Channel, ChannelInfo, Kind
+from analysis.finding import State
+from analysis.progress import silent
+from app.analyses.entry import Setup
+from app.analyses.ias import ENTRY
+from app.catalog import find_bearing
 from tests.analysis.speed.shafts import RIPPLES, shaft
 
 FLAGS = ("--pulses-per-rev", 512, "--bearing", "mm82-main", "--json")
@@ -58,6 +64,14 @@ def test_an_encoder_behind_a_gearbox(cli, tmp_path):
     flags = ("--pulses-per-rev", 16, "--encoder-ratio", 32, *FLAGS[2:])
     data = cli("ias", tmp_path / "a.npy", *flags).json
     assert data["indicators"] == pytest.approx({k: 32 * v for k, v in TRUE.items()}, rel=0.1)
+
+
+def test_an_unjudged_encoder_does_not_outrank_an_accelerometer(pulses):
+    counter = Channel(ChannelInfo("Encoder", "s", kind=Kind.COUNTER), np.diff(pulses))
+    accelerometer = Channel(ChannelInfo("Accel", "g", 1e3, Kind.VIBRATION), np.sin(np.arange(99)))
+    setup = Setup(channel="Accel", bearing=find_bearing("mm82-main"), pulses_per_rev=512)
+    outcome = ENTRY.run(Capture((accelerometer, counter)), setup, silent)
+    assert (outcome.channel, outcome.finding.state) == ("Encoder", State.NOTE)
 
 
 def test_without_a_bearing_the_speed_is_still_given(cli, tmp_path):
