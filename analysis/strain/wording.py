@@ -102,7 +102,7 @@ def _crack_sentence(cracks: Sequence[Crack]) -> str:
 def _crack_lines(crack: Crack, result: RingAssessment) -> list[str]:
     lines = [
         f"Segment {crack.segment} carries {crack.excess_mpa:.3g} MPa more than the load curve at "
-        f"the highest load: {crack.excess:.0%} ± {crack.margin:.0%} of the ring's amplitude.",
+        f"the highest load: {crack.excess:.1%} ± {crack.margin:.1%} of the ring's amplitude.",
     ]
     if crack.spill:
         lines.append(f"It also shows at {_numbered('gauge', crack.spill)}.")
