@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.bearing import Geometry
+from analysis.spall import size_spall
 
 PITCH_1M = Geometry(1000.0, 54.0, 60, 50.0)
 RATE_HZ = 10_000.0
@@ -90,3 +91,9 @@ def spall_run(
     signal += rng.standard_normal(signal.size)
     nominal_rpm = rpm * (1 + rng.uniform(-speed_error, speed_error))
     return Run(signal, nominal_rpm, size_mm, entry_s, impact_s, tuple(map(str, shapes)))
+
+
+def sized(run, **options):
+    """`run` sized from its nominal speed, without the filtered signals unless asked."""
+    options = {"stages": False, "rpm": run.nominal_rpm} | options
+    return size_spall(run.signal, rate_hz=RATE_HZ, geometry=PITCH_1M, **options)

@@ -141,7 +141,7 @@ def _time(
     rows *= starts[:, None] + np.arange(rows.shape[1]) < cut[:, None]
     rows /= np.median(rows[:, : stray + before // 2].std(axis=1)) + 1e-9
 
-    wave = weights @ rows[:, stray:-stray]
+    wave: Floats = weights @ rows[:, stray:-stray]
     if not candidate.coherent:
         wave = rows[np.argsort(weights)[int(0.8 * at.size)], stray:-stray]
         for _ in range(3):

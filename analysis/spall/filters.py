@@ -45,6 +45,7 @@ def whiten(signal: Floats, starts: Ints, *, block: int) -> Floats:
     The background is the quieter of the blocks at `starts`. The filter is causal, so that
     nothing sounds before its onset.
     """
+    signal = signal - np.median(signal[::7])  # loud steps would lift the mean off the background
     rows = windows(signal, starts[:: 1 + starts.size * block // _FIT_SAMPLES], block)
     rows = rows[np.argsort(rows.var(axis=1))[: max(round(_QUIET_SHARE * len(rows)), 1)]]
     order = min(block // 3, 64)

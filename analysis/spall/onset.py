@@ -12,7 +12,7 @@ from scipy import fft
 from analysis.arrays import Floats, Ints
 
 _POINTS_PER_CYCLE = 20
-_PLAIN = 200.0  # peak over the noise
+_PLAIN = 100.0  # peak over the noise
 _SWELL_ODDS = -2.0  # a response to a sudden force starts sharply, and noise mimics a swell
 
 
@@ -122,7 +122,7 @@ def _explained(bases: Floats, products: Floats, last: Ints) -> tuple[Floats, Flo
         for i in range(3)
         for j in range(i, 3)
     }
-    rest, explained = [products[:, i] for i in range(3)], 0.0
+    rest, explained = [products[:, i] for i in range(3)], np.zeros(())
     for i in range(3):  # Gaussian elimination, on all shapes and starts at once
         pivot = gram[i, i] + 1e-6
         explained = explained + rest[i] ** 2 / pivot

@@ -24,8 +24,8 @@ class _Group:
     impacts: list[Impact] = field(default_factory=list)
 
 
-def measure_spalls(survey: Survey, progress: Progress) -> tuple[list[Spall], float]:
-    """The spalls, largest first, and the evidence for the clearest entry. Raises `Declined`."""
+def measure_spalls(survey: Survey, progress: Progress) -> tuple[list[Spall], float, list[str]]:
+    """The spalls, largest first, the evidence for the clearest entry, and notes. May decline."""
     impacts = _impacts_at(survey, recurring(survey.track, survey.clock, survey.position))
     if not impacts:
         raise NoFault("what repeats at a race's rate is not an impact")
@@ -34,16 +34,17 @@ def measure_spalls(survey: Survey, progress: Progress) -> tuple[list[Spall], flo
     if len(groups) > 1 and FEWEST_PASSES <= one_way.size < survey.position.size:
         # On the way back the spalls come in the other order, so the two ways cannot be pooled.
         return measure_spalls(replace(survey, position=one_way), progress)
-    spalls, refusal = [], Declined("the impacts have no visible entry before them")
+    spalls, refusals = [], []
     for group in groups:
         try:
             spalls.append(_spall(survey, group))
         except Declined as declined:
-            refusal = declined
+            refusals.append(declined)
     if not spalls:
-        raise refusal
+        raise refusals[0] if refusals else Declined("the impacts have no visible entry before them")
     spalls.sort(key=lambda spall: -spall.size_mm)
-    return spalls, max(group.entry.evidence for group in groups)
+    notes = [f"Another defect on this race has no size, because {why}." for why in refusals]
+    return spalls, max(group.entry.evidence for group in groups), notes
 
 
 def _impacts_at(survey: Survey, offsets: list[float]) -> list[Impact]:
@@ -100,7 +101,7 @@ def _spall(survey: Survey, group: _Group) -> Spall:
     others = [(other.onset - entry.onset) * mm_per_sample for other in later]
     if later and not entry.merged and _entry_would_hide(entry, first, last):
         others.append(2 * (first.onset - entry.onset) * mm_per_sample)
-    marks = [entry.onset, first.onset, end] if later else [entry.onset, end]
+    marks = [entry.onset, first.onset.astype(np.float64), end] if later else [entry.onset, end]
     return Spall(
         entry_s=entry.onset[usable] / survey.rate_hz,
         impact_s=end[usable] / survey.rate_hz,

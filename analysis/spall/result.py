@@ -86,9 +86,9 @@ class Sizing:
         spall = self.spalls[0]
         source = "the angle channel" if self.by_angle else "the pass rate and the nominal speed"
         return [
-            f"Speed {self.rpm:.4g} rpm, from {source}. It adds "
-            f"{max(spall.speed.low, spall.speed.high):.1%} to the interval, "
-            f"and timing {spall.timing_mm:.2f} mm."
+            f"Speed {self.rpm:.4g} rpm, from {source}. The interval holds "
+            f"{100 * max(spall.speed.low, spall.speed.high):.1f} % for speed "
+            f"and {spall.timing_mm:.2f} mm for timing."
         ]
 
 

@@ -83,10 +83,10 @@ def _measured(result: Sizing, passes: Survey, progress: Progress) -> Sizing:
         if result.method == "paper":
             spall = paper_spall(passes, result.stages[-1].signal)
             return replace(result, spalls=(spall,), clarity=float(spall.kept.sum()))
-        spalls, clarity = measure_spalls(passes, progress)
+        spalls, clarity, notes = measure_spalls(passes, progress)
     except Declined as declined:
         return _declined(result, declined)
-    return replace(result, spalls=tuple(spalls), clarity=clarity)
+    return replace(result, spalls=tuple(spalls), clarity=clarity, notes=tuple(notes))
 
 
 def _declined(result: Sizing, why: Declined) -> Sizing:

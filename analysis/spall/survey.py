@@ -56,7 +56,7 @@ class Survey:
     def pooled(self, *marks: Floats) -> PooledPass:
         """The passes averaged, each part aligned on its own mark so that no onset is smeared."""
         at = np.round(marks).astype(np.int64)
-        leads = np.round(np.mean(at - at[-1], axis=1)).astype(np.int64)
+        leads = np.array([round(np.mean(each - at[-1])) for each in at])
         margin = -leads[0] // 2 + 8
         joins = [leads[0] - margin, *(leads[1:] - np.diff(leads) // 4), margin]
         parts = [

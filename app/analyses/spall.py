@@ -80,14 +80,14 @@ def run(capture: Capture, setup: Setup, progress: Progress) -> Outcome:
     name, reasons = best_sensor(sizings)
     stretch = read_stretch(channels[name], setup)
     sizing = with_stages(sizings[name], stretch.samples, pursuit, filters, share(progress, 0.85, 1))
-    sizing = replace(sizing, notes=(*reasons, *stretch.notes))
+    sizing = replace(sizing, notes=(*sizing.notes, *reasons, *stretch.notes))
     return outcome_of(sizing, stretch.start_s, name, stretch.channel.info.unit)
 
 
 def outcome_of(sizing: Sizing, start_s: float, channel: str, unit: str) -> Outcome:
     """The outcome of a sizing, fresh or edited."""
     spalls = [_described(spall, start_s) for spall in sizing.spalls]
-    declined = {"size_mm": None, "low_mm": None, "high_mm": None, "pairs": []}
+    declined: dict[str, Any] = {"size_mm": None, "low_mm": None, "high_mm": None, "pairs": []}
     data = {
         **(spalls[0] if spalls else declined),
         "reason": sizing.finding.sentence,

@@ -18,7 +18,8 @@ class Stepper(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._shown: tuple[Sizing, Spall, Origin] | None = None
-        self.number = QSpinBox(prefix="Pair ", minimum=1, wrapping=True)
+        self.number = QSpinBox(prefix="Pair ", minimum=1)
+        self.number.setWrapping(True)
         self.number.setButtonSymbols(QSpinBox.ButtonSymbols.NoButtons)
         self.number.setToolTip(tip("Type a pair's number, or step with the up and down keys."))
         self.number.setAccessibleName("Pair")
