@@ -27,7 +27,7 @@ _SUSTAINED_WITH_SHARE = 0.02
 _SUSTAINED_SHARP = 0.03  # for a lone family that hardly fades
 _SUSTAINED_AMONG_OTHERS = 0.13
 _HUMP = 0.1
-_CAGE_PASSES = 8
+_FEWEST_PASSES = 8  # the spectrum of fewer is too much like that of a few chance knocks
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +117,13 @@ def _humps(finder: LineFinder, windows: dict[str, tuple[float, float]]) -> dict[
     return humps
 
 
+def _fewest_passes(survey: Survey) -> int:
+    """How many passes a slow bearing's lines need; loud knocks may line up over a few."""
+    impacts = survey.impacts[0]
+    knocks = impacts.above(2 * impacts.clear_height).time_s.size if survey.slow else 0
+    return _FEWEST_PASSES * (3 if knocks >= 3 else 1)
+
+
 def _clearest(families: list[Family]) -> Family:
     return max(families, key=lambda family: float(np.log1p(family.ratio).sum()))
 
@@ -127,7 +134,7 @@ def gather(survey: Survey, *, orders: Orders, travel: Travel) -> Evidence:
     shaft = 1.0 if travel.course else finder.shaft(*window(1.0, None), list(nominal.values()))
     if shaft is not None:
         finder.set_aside(shaft)
-    cage_judged = orders.ftf / survey.resolution >= _CAGE_PASSES
+    cage_judged = orders.ftf / survey.resolution >= _FEWEST_PASSES
     windows = {fault: window(order, shaft) for fault, order in nominal.items()}
     best, real, hinted = {}, {}, set()
     for fault, span in windows.items():
@@ -135,7 +142,8 @@ def gather(survey: Survey, *, orders: Orders, travel: Travel) -> Evidence:
         chances = [_chance(family, finder, trials, survey) for family in found]
         unlikely = [f for f, chance in zip(found, chances, strict=True) if chance < _FALSE_FAMILY]
         best[fault] = _clearest(unlikely or found)
-        if unlikely and (fault != "cage" or cage_judged):
+        enough = nominal[fault] * travel.revolutions >= _fewest_passes(survey)
+        if unlikely and (cage_judged if fault == "cage" else enough):
             real[fault] = unlikely
         elif slow and fault != "cage" and min(chances) < _FALSE_HINT:
             hinted.add(fault)

@@ -19,6 +19,7 @@ _APART = 0.3  # of the closest fault spacing: an entry, an impact and an exit co
 _NEAR = 0.45  # gaps within this share of a spacing are those that could have matched it
 _TOLERANCES = (0.004, 0.012, 0.035)
 _CHANCE = 2e-6  # for one spacing; some hundreds of spacings, tolerances and bands are tried
+_CHANCE_IF_PERFECT = 5e-5
 _EVEN = 0.04  # two gaps in a row that differ by less than this show a local rate
 
 
@@ -106,8 +107,12 @@ def _train(impacts: Impacts, orders: Orders, revolutions: float) -> Train | None
     matches = np.array([_between(gaps, spacing, tolerance) for tolerance in _TOLERANCES])
     luck = np.array(_TOLERANCES)[:, None] / _NEAR
     chance = special.betainc(np.maximum(matches, 1), near - matches + 1, luck)
+    # Clear impacts on nearly every pass, and nothing else, leave little room for a lucky choice.
+    clear = impacts.height.min(initial=np.inf) >= impacts.clear_height
+    perfect = clear & (matches == near) & (matches >= revolutions / spacing - 2)
+    unlikely = chance < np.where(perfect, _CHANCE_IF_PERFECT, _CHANCE)
     # A fault strikes on a fair share of its passes, and leaves few gaps of another length.
-    fits = (chance < _CHANCE) & (2 * matches >= near) & (5 * matches >= revolutions / spacing)
+    fits = unlikely & (2 * matches >= near) & (5 * matches >= revolutions / spacing)
     if not fits.any():
         return None
     # Twice and three times the spacing fit as well, so start from the shortest that does.

@@ -137,6 +137,12 @@ def test_five_passes_name_a_race_but_cannot_clear_one(rng):
     assert "Record at least 31 s of motion." in finding.evidence
 
 
+def test_a_few_chance_knocks_in_a_short_record_raise_no_alarm(rng):
+    for _ in range(12):
+        made = record(rng, steady(10, 1, 1000), rate_hz=1000, knocks=6)
+        assert diagnose(made.signal, rate_hz=1000, orders=PITCH, rpm=1).verdict == "undecided"
+
+
 def test_races_closer_than_the_speed_error_need_an_angle(rng):
     orders = Geometry(2950, 63.5, 121, 45).orders
     made = record(rng, steady(30, 2, 4000), orders.bpfo, **SLOW)
