@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from acquisition.capture import Marker
-from acquisition.formats import tdms_properties as stored
-from acquisition.formats.tdms_writer import SEGMENT_SAMPLES, CaptureWriter
+from acquisition.formats import properties as stored
+from acquisition.formats.tdms.writer import SEGMENT_SAMPLES, CaptureWriter
 from acquisition.source import Block, Layout, SourceError, Stream
 from analysis.arrays import Floats
 

@@ -12,7 +12,7 @@ MARK = "pitchscope"
 
 def describe(capture: Capture) -> str:
     """All but the samples, as one line of ASCII."""
-    from acquisition.formats import tdms_properties as stored
+    from acquisition.formats import properties as stored
 
     channels = [
         stored.info_to_properties(channel.info, position, None)
@@ -26,7 +26,7 @@ def described_capture(
     description: str, signals: Sequence[Samples], undescribed: Callable[[], Capture]
 ) -> Capture:
     """The inverse of `describe`. A file that was edited since is read by `undescribed` instead."""
-    from acquisition.formats import tdms_properties as stored  # few files need it: start faster
+    from acquisition.formats import properties as stored  # few files need it: start faster
 
     properties = json.loads(description)
     stored.check_version(properties, "capture")

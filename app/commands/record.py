@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from acquisition.formats.tdms import read_tdms
-from acquisition.formats.tdms_writer import check_new
+from acquisition.formats.tdms.writer import check_new
 from acquisition.live.monitor import Monitor
 from acquisition.live.recording import Plan, Recording
 from acquisition.ni import NiSource, calibrate

@@ -13,7 +13,7 @@ from nptdms import TdmsFile
 
 from acquisition.capture import About, ChannelInfo
 from acquisition.formats.tdms import read_tdms
-from acquisition.formats.tdms_writer import CaptureWriter
+from acquisition.formats.tdms.writer import CaptureWriter
 from acquisition.recorder import FLUSH_S
 from acquisition.simulation.rig import simulate
 from app.catalog import find_scenario

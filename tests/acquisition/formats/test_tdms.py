@@ -54,7 +54,7 @@ def either_way(request, monkeypatch):
 
 
 def lazily(monkeypatch):
-    monkeypatch.setattr("acquisition.formats.tdms.IN_MEMORY_BYTES", 0)
+    monkeypatch.setattr("acquisition.formats.tdms.reader.IN_MEMORY_BYTES", 0)
 
 
 def write(path, *segments):
@@ -123,7 +123,7 @@ def test_opening_reports_progress_and_can_be_cancelled(saved):
 
 def test_a_newer_format_is_refused(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("acquisition.formats.tdms_properties.FORMAT_VERSION", 2)
+        patch.setattr("acquisition.formats.properties.FORMAT_VERSION", 2)
         save_capture(tmp_path / "c.tdms", full_capture())
     with pytest.raises(InputError, match=r"format 2.*newer Pitchscope"):
         read_tdms(tmp_path / "c.tdms")
@@ -273,7 +273,7 @@ def test_damaged_metadata_is_refused_or_read_but_never_crashes(tmp_path):
 
 def test_lazy_slices_from_many_threads_hold_no_handle(saved, tmp_path, monkeypatch):
     lazily(monkeypatch)
-    monkeypatch.setattr("acquisition.formats.tdms_samples._PIECE_SAMPLES", 500)
+    monkeypatch.setattr("acquisition.formats.tdms.samples._PIECE_SAMPLES", 500)
     samples, expected = read_tdms(saved).channels[0].samples, full_capture().channels[0].samples
     random = np.random.default_rng(5)
     slices = [slice(*random.integers(-7000, 7000, 2), step) for step in (1, 1, 7, 900, -3) * 20]

@@ -15,8 +15,8 @@ from nptdms import ChannelObject, GroupObject, RootObject, TdmsWriter
 from numpy.typing import NDArray
 
 from acquisition.capture import About, Capture, Channel, ChannelInfo
-from acquisition.formats import tdms_properties as stored
-from acquisition.formats.tdms_segments import seal
+from acquisition.formats import properties as stored
+from acquisition.formats.tdms.segments import seal
 from acquisition.source import SourceError
 from analysis.progress import Progress, silent
 

@@ -13,7 +13,7 @@ from nptdms import TdmsChannel, TdmsFile
 from numpy.typing import NDArray
 
 from acquisition.formats.disk import gone
-from acquisition.formats.tdms_segments import BIG_ENDIAN, INTERLEAVED
+from acquisition.formats.tdms.segments import BIG_ENDIAN, INTERLEAVED
 from analysis.arrays import Ints
 from analysis.progress import Progress, silent
 

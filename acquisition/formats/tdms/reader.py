@@ -1,4 +1,4 @@
-"""TDMS files: our own captures and those of other programs, whole or torn."""
+"""Reads all that is whole in a TDMS file."""
 
 import io
 import logging
@@ -12,17 +12,14 @@ from nptdms import TdmsChannel, TdmsFile
 from nptdms.log import log_manager
 
 from acquisition.capture import Capture, Channel, Samples, listed
-from acquisition.formats import tdms_properties as stored
+from acquisition.formats import properties as stored
 from acquisition.formats.disk import IN_MEMORY_BYTES
 from acquisition.formats.limits import check_channels
-from acquisition.formats.tdms_foreign import foreign_channels
-from acquisition.formats.tdms_samples import DiskSamples, FileFront, plain_runs
-from acquisition.formats.tdms_segments import TAG, Extent, before_zeros, find_extent
-from acquisition.formats.tdms_writer import save_capture
+from acquisition.formats.tdms.foreign import foreign_channels
+from acquisition.formats.tdms.samples import DiskSamples, FileFront, plain_runs
+from acquisition.formats.tdms.segments import TAG, Extent, before_zeros, find_extent
 from analysis.errors import InputError
 from analysis.progress import Progress, share, silent
-
-__all__ = ["read_tdms", "save_capture"]
 
 _SUSPECT_ZERO_BYTES = 4096
 # npTDMS has no error type of its own: these are what damaged metadata makes it raise.
