@@ -53,11 +53,16 @@ class _Fit:
     again, each expected to be about as large as its neighbours.
     """
 
-    def __init__(self, band: Band, order: float) -> None:
+    def __init__(self, band: Band, fundamental: float, harmonic: int) -> None:
+        order = harmonic * fundamental
         whole = [k for k in range(round(order) - 1, round(order) + 2) if 0 < k < band.pattern.size]
         self._band, self._noise = band, float(band.noise_at(order))
         self._shapes = band.speed * band.tone(np.array(whole, dtype=np.float64)[:, None])
-        self._signal = band.signal + band.window * (band.pattern[whole] @ self._shapes)
+        # Gusts dwarf a line, and the least jitter of a followed phase would reach them.
+        away = np.arange(band.signal.size) / band.revolutions - order
+        reach = fundamental * min(0.15 + 0.15 * harmonic, 0.7)
+        near = ifft(fft(band.signal) * np.exp(-((away / reach) ** 8)))
+        self._signal = near + band.window * (band.pattern[whole] @ self._shapes)
         self._usual = float(band.usual_pattern[min(round(order), band.pattern.size - 1)])
         # No real line is a perfect tone, and its flaws must not be taken for the pattern.
         size = abs(np.mean(self._signal * band.tone(-order)))
@@ -97,12 +102,12 @@ def read_lines(
     order, strong = _search(band, nominal, harmonics, most_slip)
     phase, strength = 2 * np.pi * order * band.turns, np.ones_like(band.speed)
     if strong:
-        fits = {n: _Fit(band, n * order) for n in strong}
+        fits = {n: _Fit(band, order, n) for n in strong}
         order, strength = _refine(band, fits, order)
         phase = _follow(band, fits, order, strength)
     lines = {}
     for n in (n for n in HARMONICS if n in harmonics):
-        amplitude, floor = _Fit(band, n * order).amplitude(_line(n * phase, strength))
+        amplitude, floor = _Fit(band, order, n).amplitude(_line(n * phase, strength))
         on_whole_order = bool(band.kept(n * order) < 0.5)
         if on_whole_order and not strong:
             # A lone line no taller than the pattern is the pattern; the change-over is gradual.
