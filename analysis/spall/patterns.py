@@ -79,12 +79,14 @@ def _own_entry(survey: Survey, impact: Impact, gap: float) -> Entry | None:
     entry = find_entry(survey.white, survey.clock, impact, reach=reach, highest=highest)
     # The element is loaded again just before the exit, which looks much like an unloading.
     if entry is None and gap > _APART:
-        return find_unloading(survey.white, impact, spacing=survey.spacing, highest=highest)
-    return entry
+        entry = find_unloading(survey.white, impact, spacing=survey.spacing, highest=highest)
+    return entry if entry and entry.evidence > CLEAR else None
 
 
 def _spall(survey: Survey, group: _Group) -> Spall:
     entry, (first, *later) = group.entry, group.impacts
+    if entry.merged:  # what comes long after is another defect, not this one's exit
+        later = [impact for impact in later if impact.offset - first.offset < _APART]
     if entry.merged and not later:
         raise Declined("the defect is too short to resolve: its entry runs into the impact")
     last = max(later, key=lambda impact: np.median(impact.amplitude)) if later else first

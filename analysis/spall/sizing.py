@@ -59,9 +59,10 @@ def size_spall(
         look = partial(survey, signal, clock, rate_hz=rate_hz, geometry=geometry)
         passes = look(races_only=False, progress=share(progress, 0.3, 0.6))
         sizing = _measured(result, passes, share(progress, 0.6, 0.8))
-        if passes.track.spacing * geometry.orders.bpfi > 0.7 or method == "paper":
+        paired = sum(spall.kept.sum() for spall in sizing.spalls[:1]) / sizing.passes_steady
+        if passes.track.spacing * geometry.orders.bpfi > 0.7 or paired > 0.7 or method == "paper":
             return sizing
-        # Twice a race's rate: one spall as the paper simulates it, or two impacts in each pass.
+        # Twice a race's rate with only every other impact paired may be two impacts in each pass.
         with suppress(Declined):
             passes = look(races_only=True, progress=share(progress, 0.8, 0.9))
             if _has_unlike_impacts(other := _measured(result, passes, share(progress, 0.9, 1.0))):
