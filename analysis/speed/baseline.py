@@ -14,6 +14,7 @@ from analysis.speed.svr import Law, fit_law
 
 ALARM = 5.0
 FEWEST_RECORDS = 10
+AMPLE_RECORDS = 50  # with fewer, the healthy spread is known too poorly to trust a lone alarm
 _MOST_RECORDS = 400  # the fit grows with the cube of their number
 _SPEED_MARGIN = 0.01  # beyond the slowest and the fastest record, as a share of the speed
 _SPEED_REACH = 0.05  # from the nearest record, within that range

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from analysis.finding import Finding, State
-from analysis.speed.baseline import ALARM, Baseline
+from analysis.speed.baseline import ALARM, AMPLE_RECORDS, Baseline
 from analysis.speed.measure import COMBINED, AngularSpeed, Reading
 
 _NOISY = 3.0  # a floor this many times the learned one could hide a young spall
@@ -67,6 +67,11 @@ def _scored(reading: Reading, baseline: Baseline, scores: Mapping[str, float]) -
             return State.CHECK, (
                 f"Alarm: {above}. Only {raised[0]} has risen, and it lies on a whole order, so the "
                 "cause may be a gear or the encoder as well as the outer race."
+            )
+        if len(raised) <= 1 and len(baseline.conditions) < AMPLE_RECORDS:
+            return State.CHECK, (
+                f"Alarm: {above}. No second harmonic confirms it, and the baseline holds only "
+                f"{len(baseline.conditions)} records; measure again."
             )
         return State.FAULT, f"Outer-race alarm: {above}."
     floor, usual = reading.indicators[COMBINED].floor_rad_s, baseline.floors_rad_s.get(COMBINED)

@@ -54,7 +54,7 @@ class Results:
         first = ", ".join(f"{name} {size or 'never'}" for name, size in data["first_alarm"].items())
         agrees = "agrees with" if data["order"] == data["papers_order"] else "differs from"
         return (
-            f"{data['false_alarms']} false alarms in {data['healthy_scored']} simulated healthy "
+            f"False alarms: {data['false_alarms']} in {data['healthy_scored']} simulated healthy "
             f"runs kept out of training. {data['outside_baseline']} of all {data['runs']} runs lay "
             "outside the learned conditions.",
             f"First size that alarms on most runs, most sensitive first: {first}.",

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from app.cli import main
-from tests.app.speed.records import FLAGS, SPALLED, write_healthy, write_record
+from tests.app.speed.records import FLAGS, SOUND, SPALLED, write_healthy, write_record
 
 
 @pytest.fixture(scope="module")
@@ -29,6 +29,11 @@ def test_a_baseline_tells_sound_from_spalled(judged):
     assert (sound["state"], sound["alarm"]) == ("sound", False)
     assert (spalled["state"], spalled["alarm"]) == ("fault", True)
     assert spalled["scores"]["SH4"] > 5 > spalled["scores"]["SH1"]
+
+
+def test_one_harmonic_against_a_small_baseline_asks_for_a_check(judged):
+    data = judged(SOUND | {2: 3e-4}).json
+    assert (data["state"], data["alarm"]) == ("check", True)
 
 
 def test_an_unlearned_speed_is_flagged_and_not_scored(judged):
