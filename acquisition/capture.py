@@ -28,6 +28,11 @@ class Kind(StrEnum):
     OTHER = "other"  # known, but no analysis's input: wind, load, temperature
     UNKNOWN = "unknown"  # the file does not say, so it may be used as any of these
 
+    @property
+    def may_rest(self) -> bool:
+        """Whether a sound sensor of this kind may read one value for a long time."""
+        return self in (Kind.ANGLE, Kind.TACHO, Kind.COUNTER, Kind.OTHER)
+
 
 @dataclass(frozen=True)
 class ChannelInfo:
@@ -57,11 +62,13 @@ class Channel:
 
     Samples lost in an overrun keep their place and read as NaN, so that time stays true and
     nothing can take a gap for signal. `gaps` lists them as (start, stop) sample positions.
+    `rate_advice` is what the user is told if a rate is needed and none is known.
     """
 
     info: ChannelInfo
     samples: Samples
     gaps: tuple[tuple[int, int], ...] = ()
+    rate_advice: str = "Give the rate in Hz (--rate)."
 
     def __len__(self) -> int:
         return len(self.samples)
@@ -74,10 +81,7 @@ class Channel:
     def rate_hz(self) -> float:
         """The sample rate; raises where none is known (see `info.rate_hz`)."""
         if self.info.rate_hz is None:
-            raise InputError(
-                f"The sample rate of channel '{self.name}' is not known: the file has neither a "
-                "rate nor an even time column. Give the rate in Hz (--rate)."
-            )
+            raise InputError(f"Channel '{self.name}' has no sample rate. {self.rate_advice}")
         return self.info.rate_hz
 
     @property

@@ -50,14 +50,33 @@ def _signals(capture: Capture) -> list[Channel]:
     ]
 
 
+def _why_no_rate(capture: Capture) -> str:
+    causes = [w for w in capture.warnings if " time" in w.lower() or " rate" in w.lower()]
+    return " ".join(causes[:2]) or "The file states no sample rate and has no time column."
+
+
+def with_rate_advice(capture: Capture) -> Capture:
+    """`capture`, in which each channel without a rate can say why, and what to do."""
+    sampled = _sampled(capture)
+
+    def advised(channel: Channel) -> Channel:
+        advice = f"{_why_no_rate(capture)} Give the rate in Hz (--rate)."
+        if channel not in sampled:
+            advice = (
+                "It holds an encoder's pulses, not a sampled signal. Analyse them with "
+                "'pitchscope ias', or in the Speed workspace."
+            )
+        return channel if channel.info.rate_hz else replace(channel, rate_advice=advice)
+
+    return replace(capture, channels=tuple(map(advised, capture.channels)))
+
+
 def questions(capture: Capture) -> tuple[Question, ...]:
     """What to ask before the capture is used; nothing for a file that says it all."""
     found = []
     sampled = _sampled(capture)
     if sampled and not any(channel.info.rate_hz for channel in sampled):
-        causes = [w for w in capture.warnings if " time" in w.lower() or " rate" in w.lower()]
-        cause = " ".join(causes[:2]) or "The file states no sample rate and has no time column."
-        found.append(Question("rate_hz", cause, required=True))
+        found.append(Question("rate_hz", _why_no_rate(capture), required=True))
     signals = _signals(capture)
     bare = [channel.name for channel in signals if not channel.info.unit]
     if bare and not any(channel.info.unit in SIGNAL_UNITS for channel in signals):
@@ -102,7 +121,7 @@ def _meant_by(unit: str, capture: Capture) -> list[Channel]:
         if quantity_of(channel.info.unit) in ("", quantity)
         and (kind_of(unit) == Kind.UNKNOWN or channel.info.kind in (Kind.UNKNOWN, kind_of(unit)))
     ]
-    return fitting or signals
+    return fitting or signals or _sampled(capture)
 
 
 def _with_unit(capture: Capture, given: str) -> Capture:

@@ -97,6 +97,12 @@ def is_clock(column: Column) -> bool:
     return in_time and column.climbs
 
 
+def _climbs_with(head: Floats, others: Sequence[Column]) -> bool:
+    """Whether most other columns are ramps too, and about as steep as `head`."""
+    rises = (np.ptp(each.head) / np.ptp(head) for each in others if _is_ramp(each.head))
+    return 2 * len([rise for rise in rises if 0.5 < rise < 2]) > len(others)
+
+
 def _leads(columns: Sequence[Column]) -> bool:
     """Whether the first column is a time axis that does not say so."""
     column = columns[0]
@@ -106,7 +112,9 @@ def _leads(columns: Sequence[Column]) -> bool:
         return False
     head = column.head
     # A gauge under rising load climbs too, and losing it would renumber all the others.
-    if len(columns) > 2 and head[0] != 0 and read_timing(head).warning:
+    if len(columns) > 2 and (
+        (head[0] != 0 and read_timing(head).warning) or _climbs_with(head, columns[1:])
+    ):
         return False
     unlabelled = column.nameless or labels.stem(column.name) in ("", "x", "x value")
     return _is_ramp(head) or (unlabelled and head.size >= 32 and bool((np.diff(head) > 0).all()))
@@ -259,6 +267,6 @@ def table_capture(columns: Sequence[Column], facts: Facts) -> Capture:
         for column, name, clock in zip(signals, names, clocks, strict=True)
     ]
     warnings += [clock.timing.warning for clock in clocks]
-    warnings += [clock.assumed for clock in clocks]
+    warnings += [clock.assumed for clock in clocks if clock.timing.rate_hz]
     about = About(rpm=facts.rpm, started_at=clocks[0].started_at or facts.started_at)
     return Capture(tuple(channels), about, warnings=tuple(dict.fromkeys(filter(None, warnings))))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from acquisition.capture import Capture, Channel, Samples
+from acquisition.plain import to_json
 
 MARK = "pitchscope"
 """The name of the variable, or the first word of the remark, that holds the description."""
@@ -19,7 +20,7 @@ def describe(capture: Capture) -> str:
         | {"samples": len(channel), "gaps": channel.gaps}
         for position, channel in enumerate(capture.channels)
     ]
-    return stored.to_json(stored.about_to_properties(capture.about) | {"channels": channels})
+    return to_json(stored.about_to_properties(capture.about) | {"channels": channels})
 
 
 def described_capture(

@@ -1,7 +1,10 @@
 """Samples that stay on the disk until a slice of them is asked for."""
 
+import struct
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
+from tokenize import TokenError
 from typing import Any
 
 import numpy as np
@@ -13,6 +16,22 @@ from analysis.errors import InputError
 IN_MEMORY_BYTES = 32_000_000
 """A file up to this size is read at once, so that its capture no longer depends on it."""
 _BLOCK_BYTES = 8_000_000
+
+DAMAGE = (
+    ArithmeticError,
+    AttributeError,
+    EOFError,
+    LookupError,
+    OSError,
+    RuntimeError,
+    SyntaxError,
+    TokenError,
+    TypeError,
+    ValueError,
+    struct.error,
+    zlib.error,
+)
+"""What a damaged file makes the libraries raise, which have no error type of their own."""
 
 
 def gone(path: Path) -> InputError:

@@ -37,8 +37,15 @@ _RING_ANGLE = re.compile(
 )
 _CONDITIONS = re.compile(
     r"\b(angle|azimuth|temp|temperature|speed|rpm|load|torque|power|status|period)\b|"
-    r"^(pitch|position|theta)( \d+)?$"
+    r"^(pitch|position|pos|theta|phi|ang)( \d+)?$"
 )
+# Stricter, since such a channel is never analysed unasked: "full load" may name a vibration.
+_NOT_A_SIGNAL = re.compile(
+    r".*\btemp(erature?)?( \d+)?|temp(erature?)\b.*|"
+    r"((ring|pitch|blade|shaft|rotor|bearing|generator|motor|wind|axial|radial|active) )*"
+    r"(angle|ang|phi|theta|azimuth|direction|wind|speed|rpm|load|torque|power|humidity)"
+)
+_OTHER_QUANTITIES = ("angle", "speed", "frequency", "force", "temperature")
 
 
 def words(label: str) -> str:
@@ -81,8 +88,11 @@ def _split(label: str, suffixes: bool) -> tuple[str, str]:
         if round_ is not None and (find_unit(round_) or round_ == "-"):
             return name, stated_unit(round_)
     parts = _suffix(label) if suffixes else None
-    if parts is None or parts[0].isdecimal():  # "90 deg" is where the sensor sits
+    if parts is None or parts[0].isdecimal():
         return label, ""
+    amount = parts[0][-1:].isdecimal() and not names_condition(parts[0])
+    if amount and quantity_of(parts[1]) in ("angle", "speed", "frequency"):
+        return label, ""  # "gauge 22.5 deg" or "outer_1797_rpm" says where or how it was taken
     if quantity_of(parts[1]) == "time" and kind_from(parts[0], "") != Kind.UNKNOWN:
         return label, ""  # "gauge_S" is the southern one
     return label, parts[1]
@@ -158,15 +168,16 @@ def names_condition(name: str) -> bool:
 
 def kind_from(name: str, unit: str) -> Kind:
     """What a channel measures. The unit decides; the name only where there is none, or volts."""
-    kind = kind_of(unit)
-    if kind == Kind.ANGLE:
-        # A ring angle replaces the speed unasked, so a phase or a wind direction must not be one.
-        ring = not name or _RING_ANGLE.fullmatch(stem(name))
-        return kind if ring else Kind.UNKNOWN
-    if quantity_of(unit) == "velocity" and re.search(r"\b(speed|wind)", words(name)):
-        return Kind.UNKNOWN
-    if kind != Kind.UNKNOWN or quantity_of(unit) not in ("", "voltage", "bridge output"):
+    kind, quantity, own = kind_of(unit), quantity_of(unit), stem(name)
+    # A ring angle replaces the speed unasked, so a phase or a wind direction must not be one.
+    if kind == Kind.ANGLE and (not name or _RING_ANGLE.fullmatch(own)):
         return kind
-    own = stem(name)
+    wind = quantity == "velocity" and re.search(r"\b(speed|wind)", words(name))
+    if wind or quantity in _OTHER_QUANTITIES:
+        return Kind.OTHER
+    if quantity not in ("", "voltage", "bridge output"):
+        return kind
+    if _NOT_A_SIGNAL.fullmatch(own):
+        return Kind.OTHER
     fits = [kind for kind, pattern in _NAMED_KINDS if pattern.search(own)]
     return fits[0] if len(fits) == 1 and not names_condition(own) else Kind.UNKNOWN

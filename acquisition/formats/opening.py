@@ -1,38 +1,19 @@
 """The one way in for a capture file."""
 
-import struct
-import zlib
 from dataclasses import replace
 from pathlib import Path
-from tokenize import TokenError
 
 import numpy as np
 
 from acquisition.capture import Capture, Channel
 from acquisition.formats import limits
-from acquisition.formats.answers import answered, in_degrees
-from acquisition.formats.disk import IN_MEMORY_BYTES
+from acquisition.formats.answers import answered, in_degrees, with_rate_advice
+from acquisition.formats.disk import DAMAGE, IN_MEMORY_BYTES
 from acquisition.formats.labels import distinct, out_of_turn
 from acquisition.formats.table import GZIP, HEAD_BYTES, recognise
-from acquisition.formats.text.stamps import moment_in_name
+from acquisition.formats.text.stamps import is_plausible, moment_in_name
 from analysis.errors import InputError
 from analysis.progress import Progress, share, silent
-
-# The libraries have no common error type: these are what a damaged file makes them raise.
-_DAMAGE = (
-    ArithmeticError,
-    AttributeError,
-    EOFError,
-    LookupError,
-    OSError,
-    RuntimeError,
-    SyntaxError,
-    TokenError,
-    TypeError,
-    ValueError,
-    struct.error,
-    zlib.error,
-)
 
 
 def open_capture(
@@ -62,12 +43,12 @@ def open_capture(
         raise InputError(f"'{path.name}' cannot be used. {error}") from error
     except MemoryError as error:
         raise InputError(f"'{path.name}' does not fit in memory. {limits.SPLIT_IT}") from error
-    except _DAMAGE as error:
+    except DAMAGE as error:
         raise InputError(
             f"'{path.name}' is damaged or cut short ({str(error)[:100]}). "
             "Copy it again, or export it from the program that wrote it."
         ) from error
-    return answered(capture, rate_hz=rate_hz, unit=unit)
+    return answered(with_rate_advice(capture), rate_hz=rate_hz, unit=unit)
 
 
 def _head(path: Path) -> bytes:
@@ -133,5 +114,6 @@ def _tidy(capture: Capture, path: Path) -> Capture:
             f"'{names[odd]}' follows '{names[odd - 1]}'. Channels and ring segments are counted "
             "in the file's order, not by the numbers in their names."
         )
-    about = replace(capture.about, started_at=capture.about.started_at or moment_in_name(path.name))
+    starts = filter(None, (capture.about.started_at, moment_in_name(path.name)))
+    about = replace(capture.about, started_at=next(filter(is_plausible, starts), None))
     return Capture(tuple(channels), about, path.name, path, tuple(warnings))

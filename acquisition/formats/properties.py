@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict
 from datetime import UTC, datetime
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from acquisition.bearing_file import bearing_from_data, bearing_to_data
 from acquisition.capture import About, ChannelInfo, Kind, Marker
+from acquisition.plain import to_json
 from analysis.errors import InputError
 
 FORMAT_VERSION = 1
@@ -25,11 +25,6 @@ Properties = dict[str, Any]
 _OPTIONAL = ("rate_hz", "ring_angle_deg", "full_scale", "pulses_per_rev")
 
 
-def to_json(value: Any) -> str:
-    """JSON for plain data, NumPy's numbers and arrays included."""
-    return json.dumps(value, default=lambda item: item.tolist())
-
-
 def numbered(properties: Mapping[str, Any], prefix: str) -> list[Any]:
     """The values of `prefix`1, `prefix`2 and so on. A list grows by adding a property."""
     values: list[Any] = []
@@ -40,7 +35,7 @@ def numbered(properties: Mapping[str, Any], prefix: str) -> list[Any]:
 
 def marker_property(number: int, marker: Marker) -> Properties:
     """The file property that holds the `number`th marker, counted from 1."""
-    return {f"{MARKER_PREFIX}{number}": to_json(asdict(marker))}
+    return {f"{MARKER_PREFIX}{number}": to_json(marker)}
 
 
 def about_to_properties(about: About) -> Properties:

@@ -95,11 +95,18 @@ def _from_ticks(rows: Floats, times: Floats, unit_s: float) -> Timing:
     if changes.size < 2:
         return Timing(None, "The time column hardly changes, so it gives no sample rate.")
     step, scatter = _line(rows[changes], times[changes])
-    tick = _middle(np.diff(times[changes])[-200:])
+    ticks = np.diff(times[changes])
+    tick = max(_middle(ticks[-200:]), _middle(ticks[-9:]))
+    most, doubt = max(tick / 2, 1.5 * step), max(scatter, step / 2)
+    if _middle(ticks[:9]) < 0.6 * tick and tick > 1.5 * step:
+        # With a fixed number of digits the tick grows, and only a run's middle stays true.
+        middles = (rows[changes[:-1]] + rows[changes[1:] - 1]) / 2
+        step, scatter = _line(middles, times[changes[:-1]])
+        most, doubt = step + tick / 3, step
     held = np.diff(rows[np.r_[0, changes, -1]]).max() * step
-    if scatter > max(tick / 2, 1.5 * step) or held > 1.5 * tick + 2 * step:
+    if scatter > most or held > 1.5 * tick + 2 * step:
         return _uneven(rows, times, unit_s)
-    return Timing(_even(rows[changes], step, max(scatter, step / 2), unit_s))
+    return Timing(_even(rows[changes], step, doubt, unit_s))
 
 
 def _with_gaps(rows: Floats, times: Floats, count: int, unit_s: float) -> Timing | None:

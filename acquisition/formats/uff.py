@@ -82,7 +82,7 @@ def read_uff(path: Path, progress: Progress) -> Capture:
     # pyuff searches a file's bytes, and expects UTF-8 and a line end after the last tag.
     encoding = find_encoding(raw[:65536])
     raw = raw.decode(encoding.name, encoding.errors).rstrip().encode() + b"\n"
-    with tempfile.TemporaryDirectory(prefix="pitchscope-") as folder:
+    with tempfile.TemporaryDirectory(prefix="pitchscope-", ignore_cleanup_errors=True) as folder:
         Path(folder, "plain").write_bytes(raw)
         return _read_sets(Path(folder, "plain"), _ends_whole(raw), progress)
 

@@ -40,10 +40,9 @@ def _find_data(file: BinaryIO) -> tuple[bytes, int]:
     for _ in range(_MOST_CHUNKS):
         name, size = struct.unpack("<4sI", file.read(8))
         if name == b"data":
-            long = size == 0xFFFFFFFF and b"ds64" in chunks
-            return chunks[b"fmt "], struct.unpack_from("<Q", chunks[b"ds64"], 8)[
-                0
-            ] if long else size
+            if size == 0xFFFFFFFF and b"ds64" in chunks:
+                (size,) = struct.unpack_from("<Q", chunks[b"ds64"], 8)
+            return chunks[b"fmt "], size
         end = file.tell() + size + size % 2
         chunks[name] = file.read(min(size, 40))
         file.seek(end)

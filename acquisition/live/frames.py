@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from acquisition.capture import Kind, Marker
+from acquisition.capture import Marker
 from acquisition.live.buffer import LAG_S, Buffer
 from acquisition.live.columns import Columns, Reducer, extremes, spectra, timed_values
 from acquisition.live.ring import History
@@ -161,7 +161,7 @@ def latest_health(
             health = channel_health(
                 signal,
                 full_scale=info.full_scale,
-                may_rest=info.kind in (Kind.ANGLE, Kind.TACHO, Kind.COUNTER),
+                may_rest=info.kind.may_rest,
                 reported=[word for name, word in flags if name == info.name],
             )
             if silent:

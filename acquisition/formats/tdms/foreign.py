@@ -15,6 +15,7 @@ from acquisition.capture import About, Channel, ChannelInfo, Samples, listed
 from acquisition.formats.columns import Column, is_clock
 from acquisition.formats.facts import read_facts
 from acquisition.formats.labels import kind_from, split_labels, stated_unit
+from acquisition.formats.text.stamps import is_plausible
 from acquisition.formats.timing import Timing, read_timing
 from acquisition.units import convert, quantity_of
 
@@ -92,7 +93,7 @@ def _unit(channel: TdmsChannel) -> str:
 def _moment(value: Any) -> datetime | None:
     """A TDMS time stamp, unless it is LabVIEW's zero (1904), which means that time is relative."""
     moment = value.astype("datetime64[us]").item() if isinstance(value, np.datetime64) else None
-    if isinstance(moment, datetime) and moment.year > 1970:
+    if isinstance(moment, datetime) and is_plausible(moment):
         return moment.replace(tzinfo=UTC)
     return None
 

@@ -2,7 +2,6 @@
 
 import io
 import logging
-import struct
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,7 +12,7 @@ from nptdms.log import log_manager
 
 from acquisition.capture import Capture, Channel, Samples, listed
 from acquisition.formats import properties as stored
-from acquisition.formats.disk import IN_MEMORY_BYTES
+from acquisition.formats.disk import DAMAGE, IN_MEMORY_BYTES
 from acquisition.formats.limits import check_channels
 from acquisition.formats.tdms.foreign import foreign_channels
 from acquisition.formats.tdms.samples import DiskSamples, FileFront, plain_runs
@@ -22,17 +21,6 @@ from analysis.errors import InputError
 from analysis.progress import Progress, share, silent
 
 _SUSPECT_ZERO_BYTES = 4096
-# npTDMS has no error type of its own: these are what damaged metadata makes it raise.
-_MALFORMED = (
-    ValueError,
-    LookupError,
-    TypeError,
-    AttributeError,
-    ArithmeticError,
-    NotImplementedError,
-    MemoryError,
-    struct.error,
-)
 
 log_manager.set_level(logging.ERROR)  # it prints what `warnings` says in plainer words
 
@@ -46,7 +34,7 @@ def read_tdms(path: Path, progress: Progress = silent) -> Capture:
         raise
     except OSError as error:
         raise InputError(f"'{path}' cannot be read ({error.strerror}).") from error
-    except _MALFORMED as error:
+    except (*DAMAGE, MemoryError) as error:
         raise InputError(
             f"'{path.name}' is damaged, or uses a part of TDMS that cannot be read here ({error}). "
             "Copy it again from its source, or export it from the program that wrote it."

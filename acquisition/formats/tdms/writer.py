@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from acquisition.capture import About, Capture, Channel, ChannelInfo
 from acquisition.formats import properties as stored
 from acquisition.formats.tdms.segments import seal
+from acquisition.plain import to_json
 from acquisition.source import SourceError
 from analysis.progress import Progress, silent
 
@@ -70,7 +71,7 @@ class CaptureWriter:
         """List samples of a channel as lost. The caller writes them as NaN."""
         self._gap_counts[place] += 1
         key = f"{stored.GAP_PREFIX}{self._gap_counts[place]}"
-        self._of_channel[place][key] = stored.to_json([start, stop])
+        self._of_channel[place][key] = to_json([start, stop])
 
     def write(self, samples: Mapping[int, NDArray[Any]], *, sync: bool = False) -> None:
         """Append one segment. With `sync` it is on the disk itself when this returns."""

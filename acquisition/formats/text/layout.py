@@ -115,9 +115,9 @@ def _separator(lines: Sequence[str], body: Sequence[str]) -> str:
         return "," if _commas_separate(lines, body) else ";"
     some = body[:: len(body) // 12 + 1]
     if sum(role_of(line.strip().strip('"')) != Role.TEXT for line in some) > 0.8 * len(some):
-        # One number a line. But "1 200" may be two, and "1,200.5" nearly always is.
+        # One number a line. But "1 200" may be two; "1,200.5" and "1,200,300" are several.
         whole = [spell(line.strip()) for line in body if not line.startswith('"')]
-        fractions = (re.search(r",.*\.", line) for line in body if not line.startswith('"'))
+        fractions = (re.search(r",.*[.,]", line) for line in body if not line.startswith('"'))
         spaced = (re.search(r"\d \d", line) for line in body)
         if not any(fractions) and not all(spaced) and (any(whole) or not whole):
             return ";"
@@ -198,9 +198,18 @@ def _is_damaged_row(line: str, separator: str, roles: Sequence[Role]) -> bool:
     return all(re.search(r"\d[.,]\d" if fitting < 2 else r" \d", cell) for cell in odd)
 
 
+def _steps_evenly(cells: Sequence[str]) -> bool:
+    """Whether cells count up in equal steps, too many of them for chance."""
+    numbers = [each.value(".") or each.value(",") or 0 for each in map(spell, cells) if each]
+    steps = {round(b - a, 6) for a, b in pairwise(numbers)}
+    return len(cells) == len(numbers) > 5 and len(steps) == 1 and min(steps) > 0
+
+
 def _numbers_columns(first: Sequence[str], rows: Sequence[Sequence[str]]) -> bool:
     """Whether a first row is a header of numbers, such as "0,1", ",0" or "0°,120°,240°"."""
     cells = first[1:] if not first[0] else first
+    if _steps_evenly(cells) and not any(map(_steps_evenly, rows)):
+        return True
     numbers = [int(each.digits) for each in map(spell, cells) if each and each.digits.isdecimal()]
     steps = {b - a for a, b in pairwise(numbers)}
     counting = len(numbers) == len(cells) and len(steps) <= 1 and min(steps, default=1) > 0

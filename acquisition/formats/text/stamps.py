@@ -105,6 +105,11 @@ def moment(text: str) -> datetime | None:
     return elapsed(np.array([stamp]))[1] if stamp and not math.isnan(stamp.second) else None
 
 
+def is_plausible(start: datetime) -> bool:
+    """Whether a clock was set. One that was not counts from 1970 or 1904, where Windows fails."""
+    return 1970 < start.year < 2200
+
+
 def moment_in_name(name: str) -> datetime | None:
     """The moment in a file name such as "2004.02.12.10.32.39" or "wt3_20240301_103000.csv"."""
     if match := _IN_NAME.search(name):

@@ -146,3 +146,8 @@ def test_opening_text_imports_no_other_reader(tmp_path):
         "print(sorted({'scipy', 'h5py', 'pyuff', 'nptdms', 'lvm_read'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, path], cwd=ROOT).strip() == b"[]"
+
+
+def test_a_given_unit_also_mends_a_file_that_names_another_quantity():
+    wrong = Capture((Channel(ChannelInfo("x", "N", 10.0, Kind.OTHER), np.zeros(20)),))
+    assert answered(wrong, unit="g").channels[0].info.kind is Kind.VIBRATION

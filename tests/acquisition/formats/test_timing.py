@@ -59,3 +59,9 @@ def test_a_rounded_step():
         12000,
         pytest.approx(1 / 600),
     ]
+
+
+@pytest.mark.parametrize(("rate_hz", "digits"), [(12000, 5), (51200, 5), (8192, 4), (1000, 3)])
+def test_times_whose_last_digit_coarsens_as_they_grow(rate_hz, digits):
+    times = [float(f"{n / rate_hz:.{digits}g}") for n in range(min(13 * rate_hz, 130_000))]
+    assert read_timing(np.array(times)).rate_hz == pytest.approx(rate_hz, rel=2e-4)
