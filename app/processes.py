@@ -20,7 +20,7 @@ def _become_worker(lifeline: Connection) -> None:
         wait([lifeline])
         os._exit(0)
 
-    threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=watch, name="pitchscope-lifeline", daemon=True).start()
 
 
 @contextmanager

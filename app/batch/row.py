@@ -3,13 +3,13 @@
 from pathlib import Path
 from typing import Any
 
+from acquisition.plain import plain
 from analysis.finding import State
 from analysis.progress import Cancelled, Progress, silent
 from app.analyses.entry import Setup
 from app.analyses.running import inspect, overall
 from app.inspection import open_as
 from app.log import explain
-from app.plain import plain
 
 Row = dict[str, Any]
 """Column name to text or number. All but the first few columns come from the analyses."""

@@ -1,7 +1,8 @@
 """Runs a batch: shares out the files, gathers the rows, and writes the table."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, wait
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -37,15 +38,18 @@ def run_batch(
     each_row: Callable[[Row], object] = lambda row: None,
 ) -> Batch:
     """Analyse each capture below `folder`, and write the table to `output`."""
-    if output.exists() and output.stat().st_size and not is_sheet(output):
-        raise InputError(f"'{output}' exists and is not a batch table. Choose another name.")
+    _check_output(output)
     folder = folder.resolve()
-    names = {file: file.relative_to(folder).as_posix() for file in captures_below(folder)}
+    unlisted: dict[Path, str] = {}
+    found = captures_below(folder, unlisted=unlisted.__setitem__)
+    names = {path: path.relative_to(folder).as_posix() for path in (*found, *unlisted)}
     if not names:
         raise InputError(f"There are no captures below '{folder}'.")
     journal = Journal(output, setup)
-    rows = {file: row for file in names if (row := journal.recall(file))}
-    resumed, left = len(rows), {file: name for file, name in names.items() if file not in rows}
+    rows = {file: row for file in found if (row := journal.recall(file))}
+    resumed = len(rows)
+    rows |= {path: failed_row(names[path], reason) for path, reason in unlisted.items()}
+    left = {file: name for file, name in names.items() if file not in rows}
     for row in rows.values():
         each_row(row)
 
@@ -56,14 +60,24 @@ def run_batch(
         finished = _on_cluster(scheduler, folder, left, setup, tick)
     else:
         finished = _on_cores(left, setup, tick)
-    for file, row in finished:
-        rows[file] = row
-        journal.add(file, row)
-        each_row(row)
+    with closing(finished):  # whatever ends the loop also ends the workers
+        for file, row in finished:
+            rows[file] = row
+            journal.add(file, row)
+            each_row(row)
     ordered = sorted(rows.values(), key=worst_first)
     write_sheet(output, ordered)
     journal.finish()
     return Batch(ordered, resumed)
+
+
+def _check_output(output: Path) -> None:
+    if output.is_dir():
+        raise InputError(f"'{output}' is a folder. Name a file for the table, such as farm.csv.")
+    if not output.parent.is_dir():
+        raise InputError(f"'{output}' cannot be written: its folder does not exist. Make it first.")
+    if output.exists() and output.stat().st_size and not is_sheet(output):
+        raise InputError(f"'{output}' exists and is not a batch table. Choose another name.")
 
 
 def _gather(
@@ -78,7 +92,7 @@ def _gather(
 
 def _on_cores(
     names: Mapping[Path, str], setup: Setup, tick: Callable[[], None]
-) -> Iterator[tuple[Path, Row]]:
+) -> Generator[tuple[Path, Row], None, None]:
     """A crash fails all that its pool held, so those are halved until the culprit is alone."""
     if not names:
         return
@@ -97,7 +111,7 @@ def _on_cores(
 
 def _on_cluster(
     address: str, folder: Path, names: Mapping[Path, str], setup: Setup, tick: Callable[[], None]
-) -> Iterator[tuple[Path, Row]]:
+) -> Generator[tuple[Path, Row], None, None]:
     """The scheduler itself gives a stopped worker's jobs to the others."""
     with cluster_workers(address, folder) as workers:
         from distributed import KilledWorker

@@ -1,12 +1,19 @@
 import csv
+import multiprocessing
 import os
+import stat
 import threading
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from analysis.progress import Cancelled
 from app.analyses.entry import Setup
 from app.batch import run as batch_run
+from app.batch.folder import captures_below
+from app.batch.journal import Journal
+from app.batch.row import failed_row
 from app.batch.run import run_batch
 from tests.support import saved
 
@@ -51,8 +58,11 @@ def test_an_interrupted_run_resumes(farm, whole, tmp_path, cli):
         if len(seen) == 3:
             raise Cancelled
 
-    with pytest.raises(Cancelled):
+    others = set(multiprocessing.active_children())
+    with pytest.raises(Cancelled) as stopped:
         run_batch(farm, output, Setup(), each_row=interrupt)
+    # Whoever handles the error still holds its frames; the workers must not live on in them.
+    assert stopped.traceback and set(multiprocessing.active_children()) <= others
     with (tmp_path / "farm.csv.unfinished").open("a") as journal:
         journal.write('\n{"run": "torn')
     assert cli("batch", farm, "-o", output, "--json").json["resumed"] == 3
@@ -63,6 +73,53 @@ def test_an_interrupted_run_resumes(farm, whole, tmp_path, cli):
 def test_a_capture_is_never_taken_for_the_output(farm, cli):
     assert "not a batch table" in cli("batch", farm, "-o", farm / "broken.mat").err
     assert (farm / "broken.mat").read_bytes() == b"not a MAT file"
+
+
+def test_an_output_that_cannot_be_written_is_named_before_any_work(farm, tmp_path, cli):
+    assert "is a folder" in cli("batch", farm, "-o", tmp_path).err
+    assert "farm.csv' cannot be written" in cli("batch", farm, "-o", tmp_path / "no/farm.csv").err
+
+
+def test_hidden_folders_are_passed_over_also_by_windows_rules(tmp_path, monkeypatch):
+    for name in ("T1/a.csv", ".git/b.csv", "$RECYCLE.BIN/S-1/c.csv"):
+        (tmp_path / name).parent.mkdir(parents=True)
+        (tmp_path / name).write_bytes(b"1")
+    hidden, lstat = SimpleNamespace(st_file_attributes=stat.FILE_ATTRIBUTE_HIDDEN), Path.lstat
+    monkeypatch.setattr(Path, "lstat", lambda path: hidden if path.name[0] == "$" else lstat(path))
+    assert captures_below(tmp_path) == [tmp_path / "T1" / "a.csv"]
+
+
+def test_a_folder_that_cannot_be_listed_gets_a_row(tmp_path, monkeypatch, cli):
+    (tmp_path / "farm" / "T2").mkdir(parents=True)
+    scandir = os.scandir
+
+    def deny(path):
+        if Path(path).name == "T2":
+            raise PermissionError(13, "Access is denied", path)
+        return scandir(path)
+
+    monkeypatch.setattr(os, "scandir", deny)
+    (row,) = cli("batch", tmp_path / "farm", "-o", tmp_path / "out.csv", "--json").json["rows"]
+    assert (row["file"], row["state"]) == ("T2", "unreadable") and "denied" in row["reason"]
+
+
+def test_a_row_is_not_reused_once_its_baseline_or_its_file_has_changed(tmp_path):
+    capture, baseline, row = tmp_path / "a.csv", tmp_path / "new.csv", failed_row("a.csv", "")
+    for path in (capture, baseline):
+        path.write_bytes(b"1")
+
+    def journal():
+        return Journal(tmp_path / "out.csv", Setup(options={"baseline": str(baseline)}))
+
+    journal().add(capture, row)
+    assert journal().recall(capture) == row
+    baseline.write_bytes(b"12")
+    assert journal().recall(capture) is None
+    running = journal()
+    assert running.recall(capture) is None
+    capture.write_bytes(b"12")  # it is still being recorded while the batch analyses it
+    running.add(capture, row)
+    assert journal().recall(capture) is None
 
 
 class Fatal:
