@@ -16,6 +16,10 @@ from app.paths import RESOURCES, user_folder
 __all__ = ["find_bearing", "find_scenario"]
 
 SCENARIO_VERSION = 1
+# Besides these signs, Windows keeps the names of its devices; their first letter is escaped.
+_NOT_IN_FILE_NAMES = re.compile(
+    r'[<>:"/\\|?*%.\x00-\x1f]|^(?=(con|prn|aux|nul|com\d|lpt\d) *$).', re.IGNORECASE
+)
 
 
 def toml_files(*folders: Path) -> dict[str, Path]:
@@ -56,7 +60,7 @@ def save_bearing(bearing: Bearing, may_replace: Callable[[str], bool]) -> bool:
     existing = _named(bearing.name, bearing_files())
     if existing and not may_replace(f"You have a bearing named '{bearing.name}'. Replace it?"):
         return False
-    stem = re.sub(r'[<>:"/\\|?*%.\x00-\x1f]', lambda bad: f"%{ord(bad[0]):02X}", bearing.name)
+    stem = _NOT_IN_FILE_NAMES.sub(lambda bad: f"%{ord(bad[0]):02X}", bearing.name)
     write_bearing(existing or user_folder("bearings") / f"{stem}.toml", bearing)
     return True
 

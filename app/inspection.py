@@ -4,7 +4,7 @@ import hashlib
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 
 from acquisition.capture import Capture
@@ -15,6 +15,8 @@ from analysis.progress import Progress, share, silent
 from app.analyses.entry import Outcome, Setup
 from app.analyses.running import headline, inspect
 from app.paths import user_folder
+
+_EARLIEST_S = 2 * 86_400  # an archive may date its files 0, for which Windows has no local time
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +48,7 @@ def taken_at(capture: Capture) -> datetime:
     if capture.about.started_at:
         return capture.about.started_at.astimezone()
     stamp = capture.path.stat().st_mtime if capture.path else time.time()
-    return datetime.fromtimestamp(stamp).astimezone()
+    return datetime.fromtimestamp(max(stamp, _EARLIEST_S), UTC).astimezone()
 
 
 def file_hash(path: Path, progress: Progress = silent) -> str:

@@ -1,6 +1,7 @@
 """Where the built-in resources and the user's own data live."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 import resources
@@ -14,5 +15,6 @@ def user_folder(*parts: str) -> Path:
 
     home = os.environ.get("PITCHSCOPE_HOME") or user_data_path("Pitchscope", appauthor=False)
     folder = Path(home, *parts)
-    folder.mkdir(parents=True, exist_ok=True)
+    with suppress(OSError):  # reading needs no folder, and a write says itself what is wrong
+        folder.mkdir(parents=True, exist_ok=True)
     return folder

@@ -12,6 +12,8 @@ from analysis.progress import Progress, share, silent
 
 __all__ = ["simulate"]
 
+_LONGEST_S = 1_000_000
+
 Simulator = Callable[[Scenario, Mapping[str, Any], Progress], Sequence[Generator]]
 
 # Named, not imported, so that a scenario loads only the models it uses.
@@ -46,10 +48,14 @@ def build_rig(scenario: Scenario, progress: Progress = silent) -> tuple[Layout, 
 
 def simulate(scenario: Scenario, *, progress: Progress = silent) -> Capture:
     """Run `scenario` for its length."""
+    if scenario.seconds > _LONGEST_S:
+        raise InputError(f"A simulated capture lasts at most {_LONGEST_S:,} s. Make it shorter.")
     layout, generators = build_rig(scenario, share(progress, 0.0, 0.9))
     channels: list[Channel] = []
     for generator in generators:
         progress(0.9, f"Simulating {generator.stream.name}")
         samples = generator.advance(scenario.seconds)
         channels += map(Channel, generator.stream.channels, samples)
+    if not any(map(len, channels)):
+        raise InputError(f"{scenario.seconds:g} s holds no sample. Make the capture longer.")
     return Capture(tuple(channels), layout.about, name=scenario.name)

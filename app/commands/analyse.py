@@ -6,8 +6,9 @@ from pathlib import Path
 
 from app.analyses.entry import Analysis
 from app.analyses.running import outcome_data, run_analysis
-from app.commands.console import Reply, finding_lines, showing_progress
-from app.commands.flags import add_setup_flags, open_from, setup_from
+from app.commands.console import Reply, finding_lines, showing_progress, warning_of
+from app.commands.flags import add_setup_flags, setup_from
+from app.inspection import open_as
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,8 @@ class AnalysisCommand:
     def run(self, arguments: argparse.Namespace) -> Reply:
         setup = setup_from(arguments, self.entry.options)
         with showing_progress() as progress:
-            capture = open_from(arguments.file, arguments, progress)
+            capture = open_as(arguments.file, setup, progress)
+        with warning_of(capture.warnings), showing_progress() as progress:
             outcome = run_analysis(self.entry, capture, setup, progress)
         data = {
             **outcome_data(outcome),

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
+from analysis.errors import InputError
 from analysis.finding import Finding
 from analysis.progress import Progress
 
@@ -25,6 +26,18 @@ def finding_lines(finding: Finding) -> list[str]:
 
 def warn(message: str) -> None:
     print(f"warning: {message}", file=sys.stderr)
+
+
+@contextmanager
+def warning_of(messages: Sequence[str]) -> Iterator[None]:
+    """Print `messages` after the block. If it meets bad input, they join that one message."""
+    try:
+        yield
+    except InputError as error:
+        rest = [f"Note: {message}" for message in messages if message not in str(error)]
+        raise InputError(" ".join([str(error), *rest])) from error
+    for message in messages:
+        warn(message)
 
 
 @contextmanager

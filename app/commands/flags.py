@@ -52,6 +52,15 @@ def setting(text: str) -> tuple[str, Any]:
         return key.strip(), value.strip()
 
 
+def expanded(paths: Iterable[Path]) -> list[Path]:
+    """`paths` with the wildcards in their names expanded, which no Windows shell does for us."""
+    found = []
+    for path in paths:
+        wild = "*" in path.name or "?" in path.name
+        found += (wild and sorted(path.parent.glob(path.name.replace("**", "*")))) or [path]
+    return found
+
+
 def add_file_flags(parser: argparse.ArgumentParser) -> None:
     """--rate and --unit, which say what a file does not."""
     parser.add_argument(

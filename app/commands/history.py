@@ -1,13 +1,15 @@
 """`pitchscope history`: keep inspections of a bearing, and show their trend."""
 
 import argparse
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
+from acquisition.formats.text.stamps import is_plausible
 from analysis.errors import InputError
 from app.analyses.running import automatic_options
 from app.commands.console import Reply, finding_lines, showing_progress, warn
-from app.commands.flags import add_setup_flags, number, setup_from
+from app.commands.flags import add_setup_flags, expanded, number, setup_from
 from app.history.importing import import_captures
 from app.history.relink import is_in_place, relink
 from app.history.store import History, Place, Record
@@ -27,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
     add = action("add", _add, "analyse captures and keep them as inspections", place=True)
     add.add_argument("paths", type=Path, nargs="+", metavar="FILE|FOLDER")
-    add.add_argument("--date", type=datetime.fromisoformat, metavar="YYYY-MM-DD", help="when taken")
+    add.add_argument("--date", type=_date, metavar="YYYY-MM-DD", help="when taken")
     add.add_argument("--note", default="", metavar="TEXT")
     add_setup_flags(add, automatic_options())
     action("list", _list, "list the bearings in the history", place=False)
@@ -42,6 +44,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Reply:
     reply: Reply = arguments.act(History(arguments.database), arguments)
     return reply
+
+
+def _date(text: str) -> datetime:
+    with suppress(ValueError):
+        if is_plausible(date := datetime.fromisoformat(text)):
+            return date
+    raise argparse.ArgumentTypeError(f"'{text}' is no inspection's date (write it like 2026-03-02)")
 
 
 def _place(arguments: argparse.Namespace) -> Place:
@@ -60,7 +69,7 @@ def _add(history: History, arguments: argparse.Namespace) -> Reply:
         kept, warnings = import_captures(
             history,
             place,
-            arguments.paths,
+            expanded(arguments.paths),
             setup,
             taken_at=arguments.date,
             note=arguments.note,

@@ -23,6 +23,7 @@ from app.commands.flags import above_zero
 from app.paths import RESOURCES
 from app.sources import find_rig_file, find_source, own_rig_path, rig_files
 
+_SHORTEST_S = 0.1  # one sample at the slowest rate that a rig may ask for
 _KEEP_S = 3.0  # enough to judge the sensors by; the recording does not depend on it
 
 
@@ -31,7 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     rigs = ", ".join(rig_files()).replace("%", "%%")
     add("--source", required=True, help=f"sim, sim:SCENARIO, a rig file, or one of: {rigs}")
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="a new .tdms file")
-    add("--seconds", type=above_zero, metavar="N", help="length (default: until Ctrl+C)")
+    add("--seconds", type=_length, metavar="N", help="length (default: until Ctrl+C)")
     add("--note", metavar="TEXT", help="stored in the capture")
     add(
         "--calibrate",
@@ -40,6 +41,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         const="shunt",
         help="first zero the unloaded gauges, or zero and shunt them, and save that in the rig",
     )
+
+
+def _length(text: str) -> float:
+    if (seconds := above_zero(text)) < _SHORTEST_S:
+        raise argparse.ArgumentTypeError(f"must be at least {_SHORTEST_S:g}, not {text}")
+    return seconds
 
 
 def run(arguments: argparse.Namespace) -> Reply:

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from analysis.errors import InputError
 from app.analyses.running import automatic_options
-from app.commands.console import Reply, showing_progress
+from app.commands.console import Reply, showing_progress, warning_of
 from app.commands.findings import findings_reply
-from app.commands.flags import add_setup_flags, open_from, setup_from
-from app.inspection import make_inspection
+from app.commands.flags import add_setup_flags, setup_from
+from app.inspection import make_inspection, open_as
 from app.qt_start import start_qt
 from app.reports.content import gather
 
@@ -24,9 +24,9 @@ def run(arguments: argparse.Namespace) -> Reply:
     if output.suffix.lower() not in (".pdf", ".html", ".htm"):
         raise InputError(f"A report is PDF or HTML: give -o a name that ends so, not '{output}'.")
     with showing_progress() as progress:
-        inspection = make_inspection(
-            open_from(arguments.file, arguments, progress), setup, progress
-        )
+        capture = open_as(arguments.file, setup, progress)
+    with warning_of(capture.warnings), showing_progress() as progress:
+        inspection = make_inspection(capture, setup, progress)
         inspection.require_a_result()
         content = gather(inspection, progress)
     start_qt(on_screen=False)

@@ -72,6 +72,7 @@ def transaction(path: Path) -> Iterator[sqlite3.Connection]:
     try:
         with closing(sqlite3.connect(path, timeout=15, isolation_level=None)) as connection:
             connection.row_factory = sqlite3.Row
+            connection.create_function("fold", 1, str.casefold)  # NOCASE knows only A to Z
             connection.execute("PRAGMA foreign_keys = ON")
             connection.execute("BEGIN IMMEDIATE")
             _migrate(connection, path)

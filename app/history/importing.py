@@ -23,8 +23,14 @@ def import_captures(
     progress: Progress = silent,
 ) -> tuple[int, list[str]]:
     """Keep files, and the captures below folders. Returns how many were kept, and the warnings."""
-    files = [file for path in paths for file in (captures_below(path) if path.is_dir() else [path])]
     kept, undated, warnings = 0, 0, []
+
+    def unlisted(folder: Path, reason: str) -> None:
+        warnings.append(f"Nothing in {folder.name} was kept. {reason}")
+
+    files: list[Path] = []
+    for path in paths:
+        files += captures_below(path, unlisted=unlisted) if path.is_dir() else [path]
     for i, file in enumerate(files):
         part = share(progress, i / len(files), (i + 1) / len(files))
         part(0.0, file.name)

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from acquisition.plain import plain, to_json
 from analysis.curve import Curve
 from analysis.errors import InputError
 from analysis.finding import Finding, State
@@ -21,10 +22,10 @@ from app.analyses.running import overall
 from app.history.database import transaction
 from app.inspection import Inspection
 from app.paths import user_folder
-from app.plain import to_json
 from app.settings import setup_from_data, setup_to_data
 
-_PLACE = "(SELECT id FROM place WHERE site = ? AND turbine = ? AND position = ?)"
+_PLACE = """(SELECT id FROM place
+    WHERE (fold(site), fold(turbine), fold(position)) = (fold(?), fold(?), fold(?)))"""
 _STORED = "<f4"
 
 
@@ -94,8 +95,9 @@ class History:
             "note": note,
         }
         with transaction(self.path) as db:
-            db.execute("INSERT OR IGNORE INTO place VALUES (NULL, ?, ?, ?)", astuple(place))
-            (values["place"],) = db.execute(f"SELECT {_PLACE}", astuple(place)).fetchone()
+            (known,) = db.execute(f"SELECT {_PLACE}", astuple(place)).fetchone()
+            new = "INSERT INTO place VALUES (NULL, ?, ?, ?)"
+            values["place"] = known or db.execute(new, astuple(place)).lastrowid
             if (twin := _twin(db, values, inspection)) is not None:
                 return twin
             names = list(values)
@@ -194,11 +196,7 @@ def _add_outcome(db: sqlite3.Connection, number: int, key: str, outcome: Outcome
     )
     db.executemany(
         "INSERT INTO metric VALUES (?, ?, ?, ?, ?, ?, ?)",
-        [
-            (number, *json.loads(to_json(astuple(m))))
-            for m in outcome.metrics
-            if math.isfinite(m.value)
-        ],
+        [(number, *plain(astuple(m))) for m in outcome.metrics if math.isfinite(m.value)],
     )
     db.executemany(
         "INSERT INTO curve VALUES (?, ?, ?, ?, ?, ?)",
