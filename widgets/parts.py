@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
@@ -28,10 +29,19 @@ Box = TypeVar("Box", bound=QBoxLayout)
 Button = TypeVar("Button", bound=QAbstractButton)
 Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
 
+_THOUSANDS_OR_DECIMAL = re.compile(r"\s*[+-]?[1-9]\d{0,2},\d{3}\s*")
+
 
 def tip(text: str) -> str:
     """`text` as a tooltip that wraps and shows any markup literally."""
     return f"<qt>{html.escape(text).replace(chr(10), '<br>')}</qt>" if text else ""
+
+
+def stretch_text(start_s: float | None, stop_s: float | None) -> str:
+    """A part of a capture in words; empty for the whole."""
+    if start_s is None and stop_s is None:
+        return ""
+    return f"{start_s or 0:.2f} s to {'the end' if stop_s is None else f'{stop_s:.2f} s'}"
 
 
 def set_role(widget: QWidget, role: str) -> None:
@@ -145,6 +155,8 @@ class NumberField(QLineEdit):
 
     def value(self) -> float | None:
         """The number; None if the field is empty or holds something else (see `problem`)."""
+        if _THOUSANDS_OR_DECIMAL.fullmatch(self.text()):
+            return None
         try:
             number = float(self.text().replace(",", "."))
         except ValueError:
@@ -159,6 +171,9 @@ class NumberField(QLineEdit):
         """What is wrong with the text, if anything."""
         if self.value() is not None or not self.text().strip():
             return ""
+        if _THOUSANDS_OR_DECIMAL.fullmatch(text := self.text().strip()):
+            either = f"{text.replace(',', '')} or {text.replace(',', '.')}"
+            return f"'{text}' can be read in two ways. Type {either}."
         wanted = "a whole number" if self._whole else "a number"
         return f"'{self.text()}' is not {wanted}{' above zero' if self._positive else ''}."
 

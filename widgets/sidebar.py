@@ -8,7 +8,18 @@ from PySide6.QtWidgets import QComboBox, QFrame, QMenu, QScrollArea, QSizePolicy
 from acquisition.capture import Capture, Kind
 from analysis.bearing import Bearing
 from widgets.orders_table import OrdersTable
-from widgets.parts import NumberField, ShortLabel, button, column, holding, label, row, tip, tool
+from widgets.parts import (
+    NumberField,
+    ShortLabel,
+    button,
+    column,
+    holding,
+    label,
+    row,
+    stretch_text,
+    tip,
+    tool,
+)
 
 
 def _choice(tooltip: str) -> QComboBox:
@@ -54,6 +65,9 @@ class Sidebar(QFrame):
         self.simulator.setMenu(QMenu(self.simulator))
         self.source = ShortLabel(role="heading")
         self.details = label(role="muted", wrap=True)
+        self.stretch = label(
+            role="warning", wrap=True, tooltip="The findings speak for this part of the capture."
+        )
         self.warnings = label(role="warning", wrap=True)
         self.channel = _choice("The accelerometer to analyse.")
         self.bearing = _choice("Its geometry gives the fault frequencies and the spall size.")
@@ -86,6 +100,11 @@ class Sidebar(QFrame):
             "\n".join(f"⚠ {text}" for text in capture.warnings) if capture else ""
         )
         self.warnings.setVisible(bool(self.warnings.text()))
+
+    def show_stretch(self, start_s: float | None, stop_s: float | None) -> None:
+        part = stretch_text(start_s, stop_s)
+        self.stretch.setText(f"Analysing only {part}" if part else "")
+        self.stretch.setVisible(bool(part))
 
     def show_channels(
         self, capture: Capture | None, channel: str | None, angle: str | None
@@ -125,6 +144,7 @@ class Sidebar(QFrame):
                 row(self.open, self.rig, self.simulator, spacing=4),
                 self.source,
                 self.details,
+                self.stretch,
                 self.warnings,
             ),
             "CHANNEL": (self.channel,),

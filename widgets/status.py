@@ -1,8 +1,10 @@
 """What the window says of itself: a notice, and the progress of its jobs."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QUrl, Signal
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
 
 from widgets.parts import ShortLabel, label, row, set_role, tool
@@ -16,13 +18,24 @@ class Notice(QFrame):
         self.setProperty("role", "panel")
         self.message = label(wrap=True)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.setLayout(row((self.message, 1), tool("×", self.hide, "Close this message"), margin=5))
+        self._file = QUrl()
+        self.open = tool("Open", lambda: QDesktopServices.openUrl(self._file))
+        close = tool("×", self.hide, "Close this message")
+        self.setLayout(row((self.message, 1), self.open, close, margin=3))
+        self.message.setIndent(4)
         self.hide()
 
     def say(self, message: str, problem: bool) -> None:
         set_role(self.message, "error" if problem else "")
         self.message.setText(f"⚠ {message}" if problem else message)
+        self.open.hide()
         self.show()
+
+    def offer(self, path: Path) -> None:
+        """Say that `path` is written, with a button that opens it in the system's own viewer."""
+        self.say(f"Saved {path}.", False)
+        self._file = QUrl.fromLocalFile(path)
+        self.open.show()
 
 
 class JobStatus(QWidget):

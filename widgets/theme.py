@@ -66,11 +66,23 @@ QPushButton[role="primary"] { background: $accent; color: $window; border-color:
 QPushButton[role="primary"]:focus, QPushButton[role="primary"]:hover { border-color: $text; }
 QPushButton:disabled, QToolButton:disabled, QPushButton[role="primary"]:disabled { color: $grey;
     background: $window; border-color: $border; }
-QLineEdit { background: $field; border: 1px solid $border; border-radius: 3px; padding: 2px; }
-QLineEdit:focus { border-color: $accent; }
+QLineEdit, QSpinBox { background: $field; border: 1px solid $border; border-radius: 3px;
+    padding: 2px; }
+QLineEdit:focus, QSpinBox:focus { border-color: $accent; }
 QLineEdit[role="error"] { border: 2px dashed $red; }
-QCheckBox::indicator:unchecked, QTableView::indicator:unchecked { width: 12px; height: 12px;
-    background: $field; border: 1px solid $grey; border-radius: 2px; }
+QComboBox, QDateTimeEdit { background: $field; border: 1px solid $border; border-radius: 3px;
+    padding: 2px 4px; combobox-popup: 0; }
+QComboBox:hover, QComboBox:focus, QDateTimeEdit:focus { border-color: $accent; }
+QComboBox:disabled, QLineEdit:disabled { background: $window; color: $grey; }
+QComboBox::drop-down, QDateTimeEdit::drop-down { border: 0; width: 18px; }
+QComboBox::down-arrow, QDateTimeEdit::down-arrow { image: url(icons:arrow.svg); width: 10px; }
+QComboBox QAbstractItemView { background: $panel; border: 1px solid $border; outline: 0;
+    selection-background-color: $selected; selection-color: $text; }
+QComboBox QAbstractItemView::item { min-height: 22px; }
+QMenu { background: $panel; border: 1px solid $grey; selection-background-color: $selected; }
+QCheckBox::indicator, QTableView::indicator { width: 12px; height: 12px; background: $field;
+    border: 1px solid $grey; border-radius: 2px; }
+QCheckBox::indicator:checked, QTableView::indicator:checked { image: url(icons:tick.svg); }
 QTabWidget::pane { border: 0; }
 QTabBar { qproperty-drawBase: 0; }
 QTabBar::tab { color: $muted; padding: 4px 12px; border-bottom: 2px solid transparent; }
@@ -115,15 +127,21 @@ _PALETTE = {
 }
 
 _current = "light"
+_printing = False
 
 
 def current() -> str:
-    return _current
+    return "light" if _printing else _current
+
+
+def printing() -> bool:
+    """Whether plots are being made for paper."""
+    return _printing
 
 
 def colour(role: str, alpha: float = 1.0) -> QColor:
     """The colour of `role` in the current theme."""
-    result = QColor(_COLOURS[role][THEMES.index(_current)])
+    result = QColor(_COLOURS[role][THEMES.index(current())])
     result.setAlphaF(alpha)
     return result
 
@@ -139,7 +157,7 @@ def state_label(state: State) -> str:
 
 
 def apply(name: str) -> None:
-    """Switch the whole application to the theme `name`."""
+    """Switch the whole application to the theme `name`. It needs Qt's search path "icons"."""
     global _current
     _current = name
     application = QApplication.instance()
@@ -162,9 +180,9 @@ def apply(name: str) -> None:
 @contextmanager
 def on_paper() -> Iterator[None]:
     """Plots made within use the light theme, whatever the window shows."""
-    global _current
-    before, _current = _current, "light"
+    global _printing
+    _printing = True
     try:
         yield
     finally:
-        _current = before
+        _printing = False

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from acquisition.capture import Channel, Marker
@@ -93,13 +93,12 @@ class WaveformView(QWidget):
             self.selection = self.plot.band(start_s, stop_s, "orange", movable=True)
             self.selection.setBounds(self._span)
             self.selection.setCursor(Qt.CursorShape.SizeHorCursor)
-            self.selection.sigRegionChangeFinished.connect(
-                self._selected, Qt.ConnectionType.QueuedConnection
-            )
+            self.selection.sigRegionChangeFinished.connect(self._selected)
 
     def _selected(self) -> None:
-        if self.selection is not None:
-            self.stretch_selected.emit(*self.selection.getRegion())
+        # Later, because the answer replaces the band whose drag is still being handled.
+        edges = self.selection.getRegion()
+        QTimer.singleShot(0, self, lambda: self.stretch_selected.emit(*edges))
 
     def _toggle_selection(self) -> None:
         left, right = self.visible_s()

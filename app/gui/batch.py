@@ -12,17 +12,19 @@ from app.batch.row import UNREADABLE, Row, worst_first
 from app.batch.run import Batch, run_batch
 from app.gui.files import ask_folder, ask_save
 from app.gui.session import Session
+from app.gui.wording import without_flags
 from widgets import theme
 from widgets.batch import BatchView
 
 _KEY = "batch"
-_HINT = "Double-click a row to open its capture."
+_HINT = "Double-click a row to open its capture; Ctrl+B brings this table back."
 
 
 def _cells(row: Row) -> list[str]:
     state = "× Unreadable" if row["state"] == UNREADABLE else theme.state_label(State(row["state"]))
     name = row["file"] + " (simulated)" * (row.get("simulated") == "yes")
-    return [state, name, f"{row['spall_mm']:.2f}" if row.get("spall_mm") else "", row["reason"]]
+    size = f"{row['spall_mm']:.2f}" if row.get("spall_mm") else ""
+    return [state, name, size, without_flags(row["reason"])]
 
 
 class BatchWindow(BatchView):
@@ -34,7 +36,7 @@ class BatchWindow(BatchView):
         self._rows: list[Row] = []
         self._timer = QTimer(self, interval=300)
         self._timer.timeout.connect(self._draw)
-        self.choose.clicked.connect(lambda: self.begin(None))
+        self.choose.clicked.connect(lambda: self._choose(None))
         self.start.clicked.connect(self._start)
         self.stop.clicked.connect(lambda: session.jobs.cancel(_KEY))
         self.table.activated.connect(lambda index: self._open(self._rows[index.row()]))
@@ -42,9 +44,13 @@ class BatchWindow(BatchView):
         session.setup_changed.connect(self._show_state)
 
     def begin(self, folder: Path | None) -> None:
-        """Show the window on `folder`, asking for one if none is given."""
+        """Show the window on `folder`, or as it was left; the first time, it asks for one."""
         self.show()
         self.raise_()
+        if folder or self._folder is None:
+            self._choose(folder)
+
+    def _choose(self, folder: Path | None) -> None:
         if not self._session.jobs.busy(_KEY) and (
             folder := folder or ask_folder(self, "A folder of captures")
         ):
@@ -75,7 +81,7 @@ class BatchWindow(BatchView):
             self.bar.setValue(100)
 
         self.status.setText(f"Starting… {_HINT}")
-        self._session.jobs.submit(_KEY, "Batch", work, done, self.status.setText)
+        self._session.jobs.submit(_KEY, "Batch", work, done, self.status.setText, saves=True)
         self._timer.start()
 
     def _show_state(self) -> None:
@@ -108,4 +114,5 @@ class BatchWindow(BatchView):
 
     def _open(self, row: Row) -> None:
         assert self._folder is not None
+        self.hide()  # it would cover the capture
         self._session.request_open(self._folder / row["file"], self._setup)

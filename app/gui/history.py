@@ -117,7 +117,7 @@ class HistoryWorkspace(HistoryView):
             self._load(place)
 
         self._changes += 1  # a key of its own, so that one change never cancels another
-        self._session.jobs.submit(f"history {self._changes}", "History", work, done)
+        self._session.jobs.submit(f"history {self._changes}", "History", work, done, saves=True)
 
     def _load(self, wanted: Place | None) -> None:
         history = self._history

@@ -12,6 +12,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Qt, QThread, Signal
 
 from analysis.progress import Cancelled, Progress
+from app.gui.wording import without_flags
 from app.log import explain
 from app.threads import cores
 
@@ -22,6 +23,8 @@ class _Request:
     work: Callable[[Progress], Any]
     done: Callable[[Any], object]
     failed: Callable[[str], object] | None
+    saves: bool
+    threads: ThreadPoolExecutor
 
 
 @dataclass(eq=False)
@@ -58,8 +61,10 @@ class JobPool(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        # One more than the cores, so that a file still opens while long jobs fill them.
-        self._threads = ThreadPoolExecutor(max(cores(), 2) + 1, "pitchscope-job", _give_way)
+        # Analyses have threads of their own, so that no file or plot waits for one to end.
+        count = max(cores(), 2) + 1
+        self._analyses = ThreadPoolExecutor(count, "pitchscope-analysis", _give_way)
+        self._others = ThreadPoolExecutor(count, "pitchscope-job", _give_way)
         self._running: dict[str, Job] = {}
         self._waiting: dict[str, _Request] = {}
         self._closed = False
@@ -74,15 +79,19 @@ class JobPool(QObject):
         failed: Callable[[str], object] | None = None,
         *,
         interrupt: bool = True,
+        saves: bool = False,
+        analysis: bool = False,
     ) -> None:
         """Run `work(progress)` on a thread, then `done(result)` or `failed(message)` on this one.
 
         The request replaces any that waits under `key`. A running one is cancelled and its result
         dropped, unless `interrupt` is false. Neither callback is called for a cancelled job.
+        A job that `saves` something for the user is listed by `unsaved` until it ends.
         """
         if self._closed:
             return
-        self._waiting[key] = _Request(title, work, done, failed)
+        threads = self._analyses if analysis else self._others
+        self._waiting[key] = _Request(title, work, done, failed, saves, threads)
         if interrupt and key in self._running:
             self._running[key].cancelled.set()
         self._start(key)
@@ -104,16 +113,22 @@ class JobPool(QObject):
     def active(self) -> list[Job]:
         return [job for job in self._running.values() if not job.cancelled.is_set()]
 
+    def unsaved(self) -> list[str]:
+        """The titles of the jobs whose loss the user must hear of."""
+        requests = [*(job.request for job in self.active()), *self._waiting.values()]
+        return list(dict.fromkeys(request.title for request in requests if request.saves))
+
     def close(self) -> None:
         """Cancel everything and wait for the threads."""
         self._closed = True
         self.cancel()
-        self._threads.shutdown(cancel_futures=True)
+        for threads in (self._analyses, self._others):
+            threads.shutdown(cancel_futures=True)
 
     def _start(self, key: str) -> None:
         if key in self._waiting and key not in self._running:
             self._running[key] = job = Job(key, self._waiting.pop(key))
-            self._threads.submit(self._work, job)
+            job.request.threads.submit(self._work, job)
 
     def _work(self, job: Job) -> None:
         result = message = None
@@ -123,7 +138,7 @@ class JobPool(QObject):
         except Cancelled:
             job.cancelled.set()
         except Exception as error:
-            message = explain(error)
+            message = without_flags(explain(error))
         self._ended.emit(job, [result], message)  # in a list, or Qt would convert a dict
 
     def _deliver(self, job: Job, result: list[Any], message: str | None) -> None:

@@ -46,7 +46,7 @@ def add_menus(window: "MainWindow") -> None:
     source.addAction("Re&play the open capture", "Ctrl+L", window.replay)
     source.addSeparator()
     window.needing_samples.append(source.addAction("&Analyse again", "F5", session.run_due))
-    source.addAction("&Cancel running jobs", "Esc", session.jobs.cancel)
+    source.addAction("&Cancel running jobs", "Esc", window.cancel_jobs)
 
     view = bar.addMenu("&View")
     view.addAction("Start", "Ctrl+0", partial(window.show_workspace, "Start"))

@@ -66,30 +66,32 @@ class Page(QWidget):
         outcome = self.outcome
         if outcome is None or outcome.result is None:
             self._drawn = None
-            text, can_run = self._why_empty()
+            text, run_text = self._why_empty()
             self.message.setText(text)
-            self.run_button.setVisible(can_run)
+            self.run_button.setText(run_text)
+            self.run_button.setVisible(bool(run_text))
             self._stack.setCurrentWidget(self._empty)
         elif outcome is not self._drawn:
             self._drawn = outcome
             self._stack.setCurrentWidget(self.view)
             draw(self.view, outcome)
 
-    def _why_empty(self) -> tuple[str, bool]:
-        """What to do next, and whether running the analysis is part of that."""
+    def _why_empty(self) -> tuple[str, str]:
+        """What to do next, and the text of the Run button if that is part of it."""
         session, summary = self.session, self.entry.summary.rstrip(".")
         summary = summary[:1].lower() + summary[1:]
         if session.jobs.busy(self.entry.key):
-            return "Analysing…", False
+            return "Analysing…", ""
         if self.outcome is not None:
-            return self.outcome.finding.sentence, False
+            return self.outcome.finding.sentence, ""
         if session.capture is None:
-            return f"Open a capture or start a rig to {summary}.", False
+            return f"Open a capture or start a rig to {summary}.", ""
         if not session.has_samples:
-            return "Waiting for the first buffer from the Live workspace.", False
+            return "Waiting for the first buffer from the Live workspace.", ""
         if not applies(self.entry, session.capture, session.setup):
-            return f"No channel of this capture seems to suit. Open another to {summary}.", True
-        return f"Press Run to {summary}.", True
+            text = f"No channel of this capture seems to suit. Open another to {summary}."
+            return text, "Run anyway"
+        return f"Press Run to {summary}.", "Run"
 
     def _more_settings(self) -> list[QWidget]:
         fields = [self.fields[option.name] for option in self.entry.options if option.advanced]

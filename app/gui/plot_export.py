@@ -1,5 +1,7 @@
 """Saves any plot as PNG or CSV."""
 
+from pathlib import Path
+
 from acquisition.formats.export import write_csv
 from acquisition.writing import whole_file
 from app.gui.files import ask_save
@@ -21,12 +23,12 @@ def export_plot(drawing: Drawing, kind: str, session: Session) -> None:
     if path is None:
         return
 
-    def work(progress: object) -> str:
+    def work(progress: object) -> Path:
         if picture:
             with whole_file(path) as draft:
                 draft.write_bytes(picture)
         else:
             write_csv(path, header, rows)
-        return f"Saved {path}."
+        return path
 
-    session.jobs.submit(f"export {path}", "Exporting", work, session.notify)
+    session.jobs.submit(f"export {path}", "Exporting", work, session.saved.emit, saves=True)

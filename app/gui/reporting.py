@@ -1,5 +1,6 @@
 """Writes a report on what the window shows, edits included."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
@@ -18,15 +19,22 @@ def write_report(session: Session, parent: QWidget) -> None:
     path = ask_save(parent, "Write a report", name, "PDF (*.pdf);;HTML (*.html)")
     if path is None:
         return
-    key = f"report {path}"
+    submit = partial(session.jobs.submit, f"report {path}", "Report", saves=True)
 
     def draw(content: Content) -> None:
-        pictures = draw_pictures(content)
-        session.jobs.submit(
-            key,
-            "Report",
-            lambda progress: write_document(path, content, pictures),
-            lambda _: session.notify(f"The report is in {path}."),
-        )
+        undrawn, pictures = draw_pictures(content), []
 
-    session.jobs.submit(key, "Report", lambda progress: gather(inspect(progress), progress), draw)
+        def draw_next(_: object = None) -> None:
+            # An empty job between two plots lets the window repaint, and the user cancel.
+            if picture := next(undrawn, None):
+                pictures.append(picture)
+                submit(lambda progress: None, draw_next)
+            else:
+                submit(
+                    lambda progress: write_document(path, content, pictures),
+                    lambda _: session.saved.emit(path),
+                )
+
+        draw_next()
+
+    submit(lambda progress: gather(inspect(progress), progress), draw)

@@ -16,6 +16,7 @@ from app.analyses.entry import Outcome, Setup
 from app.analyses.running import attempt, due, labelled
 from app.analyses.table import ANALYSES
 from app.gui.jobs import JobPool
+from app.gui.wording import reworded, without_flags
 from app.inspection import Inspection, make_inspection
 
 
@@ -27,6 +28,8 @@ class Session(QObject):
     setup_changed = Signal()
     outcome_changed = Signal(str)  # the analysis's key; the outcome may be gone
     notified = Signal(str, bool)  # a message, and whether it tells of a problem
+    saved = Signal(object)  # the Path of a file that the user may want to open
+    live_stated = Signal(str, str)  # what a live source is doing, and the role of its label
     open_requested = Signal(object, object)  # a Path or a Capture, and a Setup or None
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -44,10 +47,10 @@ class Session(QObject):
         return self.capture is not None and any(map(len, self.capture.channels))
 
     def notify(self, message: str) -> None:
-        self.notified.emit(message, False)
+        self.notified.emit(without_flags(message), False)
 
     def complain(self, message: str) -> None:
-        self.notified.emit(message, True)
+        self.notified.emit(without_flags(message), True)
 
     def request_open(self, what: Path | Capture, setup: Setup | None = None) -> None:
         """Ask the window to show a capture; it may first have to stop a recording."""
@@ -112,7 +115,7 @@ class Session(QObject):
             entry = ANALYSES[key]
             work = partial(attempt, entry, self.capture, self.setup)
             done = partial(self._store, key, self.capture)
-            self.jobs.submit(key, entry.title, work, done, interrupt=interrupt)
+            self.jobs.submit(key, entry.title, work, done, interrupt=interrupt, analysis=True)
 
     def run_due(self, *, interrupt: bool = True) -> None:
         """Run each analysis that runs unasked."""
@@ -132,13 +135,18 @@ class Session(QObject):
     def inspector(self) -> Callable[[Progress], Inspection]:
         """A job that makes an inspection of what is in view now, whatever happens meanwhile."""
         assert self.capture is not None
-        capture, setup = self.capture, self.setup
-        if self.opened is not None and capture is not self.opened:  # a stretch of a replay
-            timed = next(each for each in capture.channels if each.info.rate_hz)
-            if setup.start_s is None:
-                setup = replace(setup, start_s=timed.info.start_s, stop_s=timed.stop_s)
-            capture = self.opened
+        capture = self.opened or self.capture
+        start_s, stop_s = self.stretch_s()
+        setup = replace(self.setup, start_s=start_s, stop_s=stop_s)
         return partial(make_inspection, capture, setup, known=self.current_outcomes())
+
+    def stretch_s(self) -> tuple[float | None, float | None]:
+        """The start and stop of the part that is analysed: a selection, or a replay's buffer."""
+        capture, setup = self.capture, self.setup
+        if capture and self.opened and capture is not self.opened and setup.start_s is None:
+            timed = next(each for each in capture.channels if each.info.rate_hz)
+            return timed.info.start_s, timed.stop_s
+        return setup.start_s, setup.stop_s
 
     def analysing(self) -> bool:
         return any(map(self.jobs.busy, ANALYSES))
@@ -152,6 +160,8 @@ class Session(QObject):
         self.setup_changed.emit()
 
     def _store(self, key: str, capture: Capture, outcome: Outcome) -> None:
+        if (finding := reworded(outcome.finding)) != outcome.finding:
+            outcome = replace(outcome, finding=finding)
         self.outcomes[key], self._made_from[key] = outcome, capture
         self.outcome_changed.emit(key)
 

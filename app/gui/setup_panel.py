@@ -21,6 +21,7 @@ class SetupPanel(Sidebar):
         self.complained.connect(session.complain)
         self.edit.clicked.connect(self._edit)
         session.setup_changed.connect(self._show)
+        session.capture_changed.connect(self._show_stretch)
         self._show()
 
     def _in_force(self) -> tuple[Bearing | None, float | None]:
@@ -33,6 +34,7 @@ class SetupPanel(Sidebar):
         session, setup = self._session, self._session.setup
         capture = session.opened or session.capture
         self.show_source(capture)
+        self._show_stretch()
         self.show_channels(capture, setup.channel, setup.angle_channel)
         self.show_bearing(
             bearing_files(), setup.bearing, capture.about.bearing if capture else None
@@ -40,6 +42,9 @@ class SetupPanel(Sidebar):
         self.show_speed(setup.rpm, capture.about.rpm if capture else None, setup.pulses_per_rev)
         bearing, rpm = self._in_force()
         self.orders.show_orders(bearing.orders if bearing else None, rpm)
+
+    def _show_stretch(self) -> None:
+        self.show_stretch(*self._session.stretch_s())
 
     def _choose(self, name: str, value: Any) -> None:
         chosen = self._session.setup.bearing

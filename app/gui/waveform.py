@@ -29,6 +29,7 @@ class Waveform(WaveformView):
         session.capture_changed.connect(self._refresh)
         session.setup_changed.connect(self._refresh)
         session.outcome_changed.connect(self._show_levels)
+        session.outcome_changed.connect(self._resume)
         self.time_cursor.toggled.connect(lambda: QTimer.singleShot(0, self, self._show_levels))
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -59,10 +60,17 @@ class Waveform(WaveformView):
                 self.plot.title.setText("Waveform")
             else:
                 self.show_channel(channel, session.capture.about.markers)
-                self._read_overview(channel, rough=len(channel) > 4 * DIRECT)
         if channel is not None:
             self.show_stretch(session.setup.start_s, session.setup.stop_s)
+        self._resume()
         self._show_levels()
+
+    def _resume(self) -> None:
+        """Read the overview if there is none, as for a new channel or after a cancel."""
+        channel = self._channel
+        wanted = self.isVisible() and self._whole_sketch is None
+        if wanted and channel is not None and not self._session.jobs.busy("overview"):
+            self._read_overview(channel, rough=len(channel) > 4 * DIRECT)
 
     def _read_overview(self, channel: Channel, rough: bool) -> None:
         def done(whole: Sketch) -> None:
@@ -114,4 +122,4 @@ class Waveform(WaveformView):
             write_wav(path, stretch.samples, stretch.rate_hz)
             return " ".join([f"Saved {path}.", *stretch.notes])
 
-        session.jobs.submit(f"export {path}", "Saving sound", work, session.notify)
+        session.jobs.submit(f"export {path}", "Saving sound", work, session.notify, saves=True)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QByteArray, Qt, QTimer
+from PySide6.QtCore import QByteArray, QDir, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon
 from PySide6.QtWidgets import QMainWindow, QSplitter, QWidget
 
@@ -23,7 +23,8 @@ from app.gui.setup_panel import SetupPanel
 from app.gui.workspaces import Workspaces
 from app.paths import RESOURCES
 from widgets import theme
-from widgets.parts import column, holding
+from widgets.live.controls import show_state
+from widgets.parts import column, confirm, holding, label
 from widgets.plots.exporting import Drawing, exports
 from widgets.status import JobStatus, Notice
 from widgets.welcome import Welcome
@@ -34,17 +35,19 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.setWindowTitle("Pitchscope")
         self.setAcceptDrops(True)
+        QDir.setSearchPaths("icons", [str(RESOURCES / "icons")])
         saved = str(preferences().value("theme"))
         theme.apply(saved if saved in theme.THEMES else "light")
-        self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "pitchscope.svg")))
+        self.setWindowIcon(QIcon("icons:pitchscope.svg"))
         self.session = Session(self)
         self.scenarios = scenario_titles()
         self.welcome = Welcome(self.windowIcon(), self.scenarios)
         self.welcome.show_recent(recent_files())
         self.sidebar = SetupPanel(self.session)
         self.findings = Findings(self.session)
-        self.workspaces = Workspaces(self.session, self.welcome)
         self.notice = Notice()
+        self.workspaces = Workspaces(self.session, self.welcome, self.notice)
+        self.live_status = label()
         self.job_status = JobStatus()
         self.batch: Any = None
         self.needing_samples: list[Any] = [self.sidebar.keep, self.sidebar.report]
@@ -109,10 +112,17 @@ class MainWindow(QMainWindow):
     def report(self) -> None:
         from app.gui.reporting import write_report
 
+        self._finish_typing()
         write_report(self.session, self)
 
     def keep(self) -> None:
+        self._finish_typing()
         self.show_workspace("History").keep()
+
+    def cancel_jobs(self) -> None:
+        if unsaved := self.session.jobs.unsaved():
+            self.session.complain(f"Cancelled before it was finished: {', '.join(unsaved)}.")
+        self.session.jobs.cancel()
 
     def show_batch(self, folder: Path | None = None) -> None:
         from app.gui.batch import BatchWindow
@@ -131,7 +141,7 @@ class MainWindow(QMainWindow):
             self.open(paths[0])
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self._stop_live():
+        if not (self._may_drop_jobs() and self._stop_live()):
             event.ignore()
             return
         saved = preferences()
@@ -145,6 +155,15 @@ class MainWindow(QMainWindow):
     def _explain(self, key: str) -> None:
         self.show_page(key)
         self.findings.bring_forward(key, asked=True)
+
+    def _finish_typing(self) -> None:
+        """A shortcut leaves the focus in a field, whose number would then be shown but not used."""
+        if field := self.focusWidget():
+            field.clearFocus()
+
+    def _may_drop_jobs(self) -> bool:
+        unsaved = ", ".join(self.session.jobs.unsaved())
+        return not unsaved or confirm(self, f"Not finished yet: {unsaved}. Quit anyway?", "Quit")
 
     def _stop_live(self) -> bool:
         return "Live" not in self.workspaces.built or bool(self.live.stop())
@@ -163,14 +182,14 @@ class MainWindow(QMainWindow):
         if capture.path:
             remember_file(capture.path)
             self.welcome.show_recent(recent_files())
-        entries = due(capture, session.setup)
-        if self.workspaces.current() not in {entry.workspace for entry in entries}:
-            self.show_workspace(entries[0].workspace if entries else "Vibration")
+        keys = [entry.key for entry in due(capture, session.setup)]
+        if self.workspaces.current_key() not in keys:
+            self.show_page(keys[0] if keys else "diagnose")
 
     def _lay_out(self) -> None:
         middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         middle.addWidget(self.findings)
-        middle.addWidget(holding(column(self.notice, (self.workspaces, 1), spacing=2)))
+        middle.addWidget(self.workspaces)
         middle.setSizes([100, 616])
         across = QSplitter()
         across.addWidget(self.sidebar)
@@ -182,6 +201,7 @@ class MainWindow(QMainWindow):
         whole.setContentsMargins(6, 2, 6, 0)
         self.setCentralWidget(whole)
         self.statusBar().addPermanentWidget(self.job_status)
+        self.statusBar().addPermanentWidget(self.live_status)
         self.statusBar().setSizeGripEnabled(False)
         self.resize(1366, 768)
         saved = preferences()
@@ -204,8 +224,10 @@ class MainWindow(QMainWindow):
         sidebar.report.clicked.connect(self.report)
         self.findings.chosen.connect(self._explain)
         self.workspaces.page_changed.connect(self.findings.bring_forward)
-        self.job_status.cancelled.connect(session.jobs.cancel)
+        self.job_status.cancelled.connect(self.cancel_jobs)
         session.notified.connect(self.notice.say)
+        session.saved.connect(self.notice.offer)
+        session.live_stated.connect(lambda *state: show_state(self.live_status, state))
         session.open_requested.connect(self.open)
         session.capture_changed.connect(self._capture_changed)
         session.setup_changed.connect(self._capture_changed)

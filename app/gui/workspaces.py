@@ -59,7 +59,7 @@ class Workspaces(QWidget):
 
     page_changed = Signal(str)  # the key of the analysis now in view, or ""
 
-    def __init__(self, session: Session, welcome: QWidget) -> None:
+    def __init__(self, session: Session, welcome: QWidget, notice: QWidget) -> None:
         super().__init__()
         self._session = session
         self.built: dict[str, Any] = {"Start": welcome}
@@ -70,10 +70,15 @@ class Workspaces(QWidget):
         self._stack = QStackedWidget()
         self._stack.addWidget(welcome)
         self.bar.currentChanged.connect(self._switch)
-        self.setLayout(column(self.bar, (self._stack, 1), spacing=4))
+        self.setLayout(column(self.bar, notice, (self._stack, 1), spacing=4))
 
     def current(self) -> str:
         return self.bar.tabText(self.bar.currentIndex())
+
+    def current_key(self) -> str:
+        """The key of the analysis in view, or "" if there is none."""
+        workspace = self._stack.currentWidget()
+        return workspace.current_key() if isinstance(workspace, AnalysisWorkspace) else ""
 
     def get(self, name: str) -> Any:
         if name not in self.built:
@@ -101,7 +106,4 @@ class Workspaces(QWidget):
         self._announce()
 
     def _announce(self) -> None:
-        workspace = self._stack.currentWidget()
-        self.page_changed.emit(
-            workspace.current_key() if isinstance(workspace, AnalysisWorkspace) else ""
-        )
+        self.page_changed.emit(self.current_key())

@@ -14,15 +14,18 @@ from analysis.progress import Progress, silent
 from analysis.trend import Trend
 from app import __version__
 from app.analyses.inputs import MOST_SAMPLES
-from app.history.store import History
+from app.history.store import History, Record
 from app.history.trends import trends
 from app.inspection import Inspection
 from app.settings import setup_flags
 
+Picture = tuple[str, bytes]
+"""A plot's title and PNG."""
+
 
 @dataclass(frozen=True, eq=False)
 class Content:
-    """`place` and `trends` are filled where the history holds this very file."""
+    """`place`, `kept` and `trends` are filled where the history holds this very file."""
 
     inspection: Inspection
     waveform: tuple[Channel, Sketch] | None
@@ -31,6 +34,7 @@ class Content:
     warnings: list[str]
     settings: list[tuple[str, str]]
     place: str
+    kept: Record | None
     trends: list[Trend]
 
 
@@ -44,9 +48,9 @@ def gather(inspection: Inspection, progress: Progress = silent) -> Content:
             advice[condition] = f"{condition.value.capitalize()}: {condition.advice}"
     warnings = list(capture.warnings)
     try:
-        place, grown = _history(inspection.sha256)
+        place, kept, grown = _history(inspection.sha256)
     except InputError as error:
-        place, grown = "", []
+        place, kept, grown = "", None, []
         warnings.append(str(error))
     waveform = None
     if (levels := inspection.outcomes.get("levels")) and levels.channel:
@@ -54,7 +58,7 @@ def gather(inspection: Inspection, progress: Progress = silent) -> Content:
         waveform = (channel, sketch(channel, *_analysed(channel, inspection), progress))
     settings = _settings(inspection)
     return Content(
-        inspection, waveform, health, list(advice.values()), warnings, settings, place, grown
+        inspection, waveform, health, list(advice.values()), warnings, settings, place, kept, grown
     )
 
 
@@ -81,17 +85,20 @@ def _health(channel: Channel, inspection: Inspection) -> tuple[Condition, tuple[
     )
 
 
-def _history(sha256: str) -> tuple[str, list[Trend]]:
-    """The place, with its leading trend and any other that needs attention."""
+def _history(sha256: str) -> tuple[str, Record | None, list[Trend]]:
+    """The place and the latest record of the file, with the leading and any urgent trend."""
     history = History()
     if not (places := history.places(sha256)):
-        return "", []
-    found = trends(history.records(places[0]), history.limits(places[0])).values()
-    return str(places[0]), [
+        return "", None, []
+    records = history.records(places[0])
+    kept = max((each for each in records if each.sha256 == sha256), key=lambda each: each.id)
+    found = trends(records, history.limits(places[0])).values()
+    shown = [
         each
         for i, each in enumerate(found)
         if (i == 0 and each.values.size > 1) or each.finding.state is not State.NOTE
     ]
+    return str(places[0]), kept, shown
 
 
 def _describe(bearing: Bearing | None) -> str:

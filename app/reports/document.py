@@ -1,24 +1,27 @@
 """Fills the template, and writes it as self-contained HTML or as PDF."""
 
 import base64
+from collections.abc import Iterable
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSizeF, Qt
+from PySide6.QtCore import QBuffer, QEventLoop, QMarginsF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter, QTextDocument
 
 from acquisition.writing import whole_file
 from app.analyses.running import SIMULATED
 from app.analyses.table import ANALYSES
+from app.inspection import Inspection
 from app.paths import RESOURCES
-from app.reports.content import Content
+from app.reports.content import Content, Picture
 from widgets import theme
+from widgets.parts import stretch_text
 
 _DPI = 96
 _FOOTER = 24
 
 
-def write_document(path: Path, content: Content, pictures: list[tuple[str, bytes]]) -> None:
+def write_document(path: Path, content: Content, pictures: Iterable[Picture]) -> None:
     """A PDF if `path` ends in .pdf, and HTML otherwise."""
     paper = path.suffix.lower() == ".pdf"
     page = _html(content, pictures, paper)
@@ -28,19 +31,22 @@ def write_document(path: Path, content: Content, pictures: list[tuple[str, bytes
         draft.write_bytes(_pdf(page, footer) if paper else page.encode("utf-8", "replace"))
 
 
-def _html(content: Content, pictures: list[tuple[str, bytes]], paper: bool) -> str:
+def _html(content: Content, pictures: Iterable[Picture], paper: bool) -> str:
     inspection, about = content.inspection, content.inspection.capture.about
     templates = Environment(
         loader=FileSystemLoader(RESOURCES / "templates"), autoescape=True, undefined=StrictUndefined
     )
     findings = [(ANALYSES[key].title, each.finding) for key, each in inspection.outcomes.items()]
     markers = [f"At {marker.time_s:.2f} s: {marker.text}" for marker in about.markers]
-    dated = "taken" if about.started_at else "file dated"
+    kept = content.kept
+    dated = "taken" if kept or about.started_at else "file dated"
+    taken_at = kept.taken_at.astimezone() if kept else inspection.taken_at
     return templates.get_template("report.html").render(
         vars(content),
         paper=paper,
         name=inspection.capture.name,
-        taken=f"{dated} {inspection.taken_at:%Y-%m-%d %H:%M}",
+        taken=f"{dated} {taken_at:%Y-%m-%d %H:%M}",
+        basis=_basis(inspection),
         simulated=about.simulated,
         simulated_line=SIMULATED,
         finding=inspection.finding,
@@ -57,7 +63,21 @@ def _html(content: Content, pictures: list[tuple[str, bytes]], paper: bool) -> s
     )
 
 
+def _basis(inspection: Inspection) -> str:
+    """What the findings speak for."""
+    setup, about = inspection.setup, inspection.capture.about
+    bearing, rpm = setup.bearing or about.bearing, setup.rpm or about.rpm
+    part = stretch_text(setup.start_s, setup.stop_s)
+    facts = [
+        f"Bearing {bearing.name}" if bearing else "No bearing given",
+        f"{rpm:g} rpm nominal" if rpm else "",
+        f"only {part} of the capture" if part else "",
+    ]
+    return " · ".join(filter(None, facts))
+
+
 def _pdf(page: str, footer: str) -> bytes:
+    QEventLoop()  # gives a job's thread the dispatcher that a text layout's timers need
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(buffer)

@@ -52,6 +52,8 @@ def test_the_field_engineer_learns_how_bad_and_whether_it_grew(
             for box, name in zip(history.dialog.names, ("Moor", "T07", "Blade A"), strict=True):
                 QTest.keyClicks(box.lineEdit(), name)
         history.dialog.date.setDate(history.dialog.date.date().addMonths(month - 12))
+        QTest.keyClicks(history.dialog.note, "Metal in the grease")
+        taken = history.dialog.date.text()
         click(history.dialog.keep)
         settle()
     assert history.table.rowCount() == 2 and len(history.overlay.table()[0]) == 4
@@ -64,6 +66,7 @@ def test_the_field_engineer_learns_how_bad_and_whether_it_grew(
     settle()
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "Moor / T07 / Blade A" in page and "above your limit" in page
+    assert f"taken {taken}" in page and "Metal in the grease" in page
 
 
 def test_a_report_takes_four_actions(window, settle, choose_file, tmp_path):
@@ -147,4 +150,6 @@ def test_a_folder_is_ranked_and_its_worst_capture_opened(window, settle, choose_
     table.setCurrentCell(0, 0)
     QTest.keyClick(table, Qt.Key.Key_Return)
     settle()
-    assert window.session.opened.name == "b.tdms"
+    assert window.session.opened.name == "b.tdms" and not window.batch.isVisible()
+    window.show_batch()
+    assert window.batch.isVisible() and table.rowCount() == 2

@@ -95,7 +95,8 @@ def test_a_one_sample_spike_shows_at_every_zoom(window, settle, qtbot, shown_s):
     plot.item.setXRange(*shown_s, padding=0)
     qtbot.wait(100)
     settle()
-    assert coloured(plot.canvas, "blue").any(axis=1).sum() > 0.6 * plot.item.vb.height()
+    rows = np.flatnonzero(coloured(plot.canvas, "blue").any(axis=1))  # less those of grid lines
+    assert np.ptp(rows) > 0.75 * plot.item.vb.height() and rows.size > np.ptp(rows) / 2
 
 
 def test_cursors_and_decibels(outer):
@@ -200,3 +201,17 @@ def test_theme_and_layout_are_remembered(window, qtbot):
     again.resize(window.size())
     again.show()
     assert (theme.current(), again.sidebar.width()) == ("dark", width)
+
+
+def test_the_window_names_no_command_line_flag(window, settle):
+    made = simulated(seconds=1)
+    window.open(replace(made, about=replace(made.about, bearing=None)))
+    settle()
+    assert "bearing is not known" in window.show_page("diagnose").message.text()
+    assert "--" not in window.findings.sentence.toPlainText()
+
+
+def test_a_new_capture_opens_on_a_page_with_a_result(outer):
+    outer.show_page("compare")
+    outer.open(simulated(seconds=1))
+    assert outer.workspaces.current_key() == "diagnose"

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QFrame, QMenu, QToolButton, QWidget
 from analysis.arrays import Floats
 from widgets import theme
 from widgets.parts import ShortLabel, column, row, tip, tool
+from widgets.plots.axis import LeftAxis
 from widgets.plots.contents import DATA_ITEMS, table_of
 from widgets.plots.exporting import Drawing, add_export_actions
 from widgets.plots.legend import Legend
@@ -56,9 +57,8 @@ class Plot(QFrame):
         self.title.setToolTip(tip(f"{tooltip}\n\n{_HOW}".strip()))
         self.readout = ShortLabel("", "muted")
         self.readout.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.canvas = pg.PlotWidget(
-            enableMenu=False, axisItems={"bottom": pg.DateAxisItem()} if dates else None
-        )
+        axes = {"left": LeftAxis()} | ({"bottom": pg.DateAxisItem()} if dates else {})
+        self.canvas = pg.PlotWidget(enableMenu=False, axisItems=axes)
         self.item = self.canvas.getPlotItem()
         self.item.hideButtons()
         self.item.layout.setContentsMargins(0, 6, 10, 2)
@@ -127,12 +127,15 @@ class Plot(QFrame):
         dashed: bool = False,
     ) -> Any:
         """A line through up to a few thousand points; a NaN breaks it. `name` enters the legend."""
+        short = np.size(x) < 1000
+        if short and theme.printing():
+            width *= 2  # pens count device pixels, and a picture has two to a point
         item = pg.PlotCurveItem(
             np.asarray(x, float),
             np.asarray(y, float),
             name=name and html.escape(name),
             connect="finite",
-            antialias=np.size(x) < 1000,
+            antialias=short,
         )
         return self.add(item, lambda: item.setPen(pen(colour, width, dashed)))
 
@@ -198,7 +201,7 @@ class Plot(QFrame):
             )
 
         def paint() -> None:
-            item.setPen(pen(colour, 2 if movable else 1, dashed))
+            item.setPen(pen(colour, 2 if movable or theme.printing() else 1, dashed))
             item.setHoverPen(pen(colour, 4))
             if text:
                 item.label.setColor(theme.colour(colour))

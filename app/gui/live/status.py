@@ -1,6 +1,7 @@
 """What a live source is doing, in words."""
 
 from acquisition.live.monitor import Monitor
+from acquisition.live.recording import Recording
 from acquisition.live.replay import ReplaySource
 from widgets.live.transport import clock
 
@@ -27,6 +28,19 @@ def source_state(monitor: Monitor) -> tuple[str, str]:
     if stalled(monitor):
         return f"▲ No samples for {clock(monitor.silent_s)}", "error"
     return f"▶ Running {elapsed}", "heading"
+
+
+def summary(monitor: Monitor, recording: Recording | None) -> tuple[str, str]:
+    """All that must stay in view from the other workspaces, and the role of its label."""
+    states = [source_state(monitor)]
+    if recording and recording.path:
+        states.append((f"● Recording {clock(recording.reached_s - recording.start_s)}", "error"))
+    elif recording and recording.plan.trigger:
+        states.append(("◌ Waiting for the trigger", "heading"))
+    if monitor.gap_count:
+        states.append(loss_state(monitor))
+    urgent = any(role == "error" for _, role in states)
+    return "   ".join(text for text, _ in states), "error" if urgent else "heading"
 
 
 def loss_state(monitor: Monitor) -> tuple[str, str]:

@@ -12,7 +12,7 @@ from app.gui.live.display import Display
 from app.gui.live.opening import LEAST_KEPT_S, Opener
 from app.gui.live.playback import Playback
 from app.gui.live.recordings import Recordings
-from app.gui.live.status import loss_state, source_state
+from app.gui.live.status import loss_state, source_state, summary
 from app.gui.live.watch import Watch
 from app.gui.session import Session
 from widgets.live.annotations import Annotations
@@ -101,6 +101,7 @@ class LiveWorkspace(QWidget):
         for part in self._parts:
             part.attach(None)
         self.fault.hide()
+        self.session.live_stated.emit("", "")
         self._show_idle()
 
     def _attach(self, monitor: Monitor) -> None:
@@ -145,6 +146,8 @@ class LiveWorkspace(QWidget):
         stopped = "Start again" if monitor.ended else "Stop"
         self.halt.setIconText("Leave replay" if self.playback.source else stopped)
         self._mark_recording()
+        elsewhere = ("", "") if self.isVisible() else summary(monitor, self.recordings.current)
+        self.session.live_stated.emit(*elsewhere)
 
     def _mark_recording(self) -> None:
         recording, scope = self.recordings.current, self.display.scope

@@ -41,6 +41,17 @@ def saved(live, until):
     return open_capture(live.recordings.last_path)
 
 
+def test_a_recording_and_its_losses_stay_in_view_from_other_workspaces(
+    recording, window, rig, until
+):
+    window.show_workspace("Strain")
+    rig.send(4, 5)
+    until(lambda: "overrun" in window.live_status.text())
+    assert "Recording 0:04" in window.live_status.text()
+    recording.recordings.toggle()
+    until(lambda: "Recording" not in window.live_status.text())
+
+
 def test_a_recording_by_keyboard_with_a_marker_and_a_note(recording, window, rig, press, until):
     press("M", "N")
     QTest.keyClicks(QApplication.focusWidget(), "fan <b>off</b>\r")
