@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -89,8 +90,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:
         print(f"pitchscope: {explain(error)}", file=sys.stderr)
         return 2 if isinstance(error, InputError | OSError | MemoryError) else 1
-    if "--json" in words:
-        print(to_json(reply.data))
-    elif reply.lines:
-        print("\n".join(reply.lines))
+    text = to_json(reply.data) if "--json" in words else "\n".join(reply.lines)
+    try:
+        print(text, end="\n" if text else "", flush=True)
+    except BrokenPipeError:  # a reader such as `head` has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
