@@ -13,8 +13,10 @@ from analysis.spall.impacts import Impact, colour
 CLEAR = 17.0
 """Evidence, as -ln p, that makes an entry visible. The search tries some thousands of places."""
 
+SHORTEST = 20
+"""Samples from entry to impact, below which the two cannot be told from one ring-down."""
+
 _RESOLVED = 1.9  # cycles of an entry before its impact, below which the two run together
-_FEWEST_SAMPLES = 20
 _UNKNOWN_SHAPE = 0.04  # cycles of timing error from a shape that the fit does not know
 _LOUDER = 1.8  # mean power of an entry over that of the stretch before it
 _ONE_PASS = 12.0  # the most power that a single pass may add, so that a knock is no entry
@@ -53,7 +55,7 @@ def find_entry(
         return None
     entry = _time(white, impact.onset, weights, candidate, highest)
     lead = float(np.median(impact.onset - entry.onset))
-    if lead < max(_RESOLVED / entry.frequency, impact.duration / 2, _FEWEST_SAMPLES):
+    if lead < max(_RESOLVED / entry.frequency, impact.duration / 2, SHORTEST):
         return None
     length = round(min(1.5 / entry.frequency, lead / 2))
     sharp = colour(white, np.round(entry.onset).astype(np.int64), length, 1.3 * highest)[1]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from analysis.progress import Progress
-from analysis.spall.entries import CLEAR, Entry, find_entry
+from analysis.spall.entries import CLEAR, SHORTEST, Entry, find_entry
 from analysis.spall.impacts import Impact, find_impacts, recurring
 from analysis.spall.spall import Spall, agreeing
 from analysis.spall.survey import FEWEST_PASSES, Declined, NoFault, Survey
@@ -87,10 +87,10 @@ def _spall(survey: Survey, group: _Group) -> Spall:
     entry, (first, *later) = group.entry, group.impacts
     if entry.merged:  # what comes long after is another defect, not this one's exit
         later = [impact for impact in later if impact.offset - first.offset < _APART]
-    if entry.merged and not later:
-        raise Declined("the defect is too short to resolve: its entry runs into the impact")
     last = max(later, key=lambda impact: np.median(impact.amplitude)) if later else first
     end = last.onset.astype(np.float64)
+    if (entry.merged and not later) or np.median(end - entry.onset) < SHORTEST:
+        raise Declined("the defect is too short to resolve: its entry runs into the impact")
     mm_per_s = survey.mm_per_s(entry.onset, end, floor_impact=bool(later))
     mm_per_sample = mm_per_s / survey.rate_hz
     sizes = (end - entry.onset) * mm_per_sample

@@ -65,12 +65,11 @@ class Sizing:
         return Finding(State.FAULT, sentence, (*lines, *self._speed_evidence(), *self.notes))
 
     def _evidence(self, spall: Spall) -> list[str]:
-        lead_ms = 1000 * (spall.impact_s - spall.entry_s)[spall.kept].mean()
         which = f"{_mm(spall.size_mm)} mm ({interval_text(spall)}): " * (len(self.spalls) > 1)
         end = "impact" if spall.floor_s is None else "exit"
         lines = [
             f"{which}{spall.kept.sum()} pairs in {self.passes_expected} expected passes, "
-            f"{lead_ms:.3g} ms from entry (about {spall.entry_hz:.0f} Hz) "
+            f"{1000 * spall.lead_s:.4g} ms from entry (about {spall.entry_hz:.0f} Hz) "
             f"to {end} (about {round(spall.impact_hz, -1):.0f} Hz)."
         ]
         if spall.floor_s is not None:

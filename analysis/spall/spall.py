@@ -70,6 +70,11 @@ class Spall:
         return float(self.sizes_mm[self.kept].mean())
 
     @property
+    def lead_s(self) -> float:
+        """The mean time from entry to impact over the kept pairs."""
+        return float((self.impact_s - self.entry_s)[self.kept].mean())
+
+    @property
     def timing_mm(self) -> float:
         """Half the 95 % interval that timing alone would give."""
         sizes = self.sizes_mm[self.kept]

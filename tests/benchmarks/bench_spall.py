@@ -171,7 +171,7 @@ def paper_rows():
 def speed():
     from sklearn.linear_model import orthogonal_mp
 
-    long, short = (spall_run(1, seconds=seconds, size_mm=9.0) for seconds in (60, 6))
+    long, short = (spall_run(1, seconds=seconds, size_mm=9.0, slip=0.0) for seconds in (60, 6))
     assert close(sized(long).size_mm, 9.0)
     whole = partial(sized, stages=True)
     ours_s = best_seconds(lambda: whole(long))

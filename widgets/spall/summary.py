@@ -40,13 +40,13 @@ class Summary(QWidget):
         for plot in (self.signal, self.pooled, self.histogram):
             plot.clear()
             plot.readout.clear()
+        self.signal.title.setText(f"Entry-impact pairs: {origin.channel}".rstrip(": "))
         self.signal.set_labels(y=with_unit("Acceleration", origin.unit))
         for stage, role in zip(
             sizing.stages[:: max(len(sizing.stages) - 1, 1)], ("grey", "blue"), strict=False
         ):
-            self.signal.trace(
-                stage.signal, origin.start_s, 1 / sizing.rate_hz, role, name=stage.name
-            )
+            name = "Raw" if role == "grey" else "Filtered"
+            self.signal.trace(stage.signal, origin.start_s, 1 / sizing.rate_hz, role, name=name)
         self.pooled.setVisible(spall is not None)
         self.histogram.setVisible(spall is not None)
         if spall is not None:
@@ -82,7 +82,7 @@ class Summary(QWidget):
         entry_ms, impact_ms = 1000 * (pooled.entry_s + entry_moved_s), 1000 * impact_moved_s
         floor_ms = None if pooled.floor_s is None else 1000 * pooled.floor_s
         self.pooled.draw_marks(entry_ms, impact_ms, floor_ms)
-        self.pooled.readout.setText(f"{impact_ms - entry_ms:.4g} ms")
+        self.pooled.readout.setText(f"{1000 * spall.lead_s:.4g} ms")
 
     def _draw_histogram(self, spall: Spall) -> None:
         sizes_mm, (low, high) = spall.sizes_mm[spall.kept], spall.interval_mm
