@@ -98,8 +98,9 @@ def is_clock(column: Column) -> bool:
 
 
 def _climbs_with(head: Floats, others: Sequence[Column]) -> bool:
-    """Whether most other columns are ramps too, and about as steep as `head`."""
-    rises = (np.ptp(each.head) / np.ptp(head) for each in others if _is_ramp(each.head))
+    """Whether most other columns climb in the same way as `head`, and about as far."""
+    alike = _is_ramp if _is_ramp(head) else _rises
+    rises = (np.ptp(each.head) / np.ptp(head) for each in others if alike(each.head))
     return 2 * len([rise for rise in rises if 0.5 < rise < 2]) > len(others)
 
 

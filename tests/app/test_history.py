@@ -73,7 +73,7 @@ def test_a_migration_is_applied_wholly_or_not_at_all(kept, monkeypatch):
 
 
 def test_other_files_are_refused_untouched(tmp_path):
-    (tmp_path / "text").write_text("not a database " * 20)
+    (tmp_path / "text").write_text("not a database " * 20, "ascii")
     with closing(sqlite3.connect(tmp_path / "other")) as other:
         other.execute("CREATE TABLE t (x)")
     for path, cause in ((tmp_path / "text", "not a database"), (tmp_path / "other", "another")):

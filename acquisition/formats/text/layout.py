@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from acquisition.formats.limits import MOST_PREAMBLE_LINES
 from acquisition.formats.text.cells import Spelled, is_missing, spell
@@ -36,7 +36,8 @@ class Role(Enum):
 class Layout:
     """The table starts at line `start`, counted from 0. The tuples have an item for each column.
 
-    `units` are those typed into the cells, and `decimals` the decimal marks.
+    `units` are those typed into the cells, and `decimals` the decimal marks. `dead` marks
+    the columns that spell out NaN in every row, which a stray separator never does.
     """
 
     separator: str
@@ -44,6 +45,7 @@ class Layout:
     roles: tuple[Role, ...]
     decimals: tuple[str, ...]
     units: tuple[str, ...]
+    dead: tuple[bool, ...]
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -91,15 +93,27 @@ def _score(lines: Sequence[str], separator: str) -> float:
     return round(good / max(sum(map(len, cells)), 1), 1)
 
 
+def _above_numbers(lines: Sequence[str]) -> str:
+    """The line that heads the first lone number, if any does."""
+    above = takewhile(lambda line: not spell(line.strip()), lines)
+    return next((x for x in reversed([*above]) if not is_blank(x) and not is_comment(x)), "")
+
+
+def _points_mark_decimals(lines: Sequence[str], body: Sequence[str]) -> bool:
+    """Whether rows such as "1.250,17" are two numbers, and not one with a thousands point."""
+    if not all(re.fullmatch(r"-?[\d.]+,\d+", line.strip()) for line in body):
+        return False
+    # The line above is then a header of two names, or a row such as "0.999,17".
+    return any("." in line for line in body) and len(split(_above_numbers(lines), ",")) > 1
+
+
 def _commas_separate(lines: Sequence[str], body: Sequence[str]) -> bool:
     """Whether rows such as "12,345" are two whole numbers, and not one with a decimal comma."""
     pairs = [line.strip().split(",") for line in body if "," in line]
     if len(pairs) < len(body) or any(a == "-0" or re.match(r"0\d", b) for a, b in pairs):
         return False
-    first = next(number for number, line in enumerate(lines) if spell(line.strip()))
-    above = [line for line in lines[:first] if not is_blank(line) and not is_comment(line)]
-    if above:
-        return len(split(above[-1], ",")) > 1
+    if above := _above_numbers(lines):
+        return len(split(above, ",")) > 1
     if len(pairs) >= 100 and any(len(b) > 1 for _, b in pairs):
         return True  # a tenth of all fractions would start with a zero
     raise InputError(
@@ -113,6 +127,8 @@ def _separator(lines: Sequence[str], body: Sequence[str]) -> str:
         return declared[1]
     if all(re.fullmatch(r"-?\d+(,\d+)?", line.strip()) for line in body):
         return "," if _commas_separate(lines, body) else ";"
+    if _points_mark_decimals(lines, body):
+        return ","
     some = body[:: len(body) // 12 + 1]
     if sum(role_of(line.strip().strip('"')) != Role.TEXT for line in some) > 0.8 * len(some):
         # One number a line. But "1 200" may be two; "1,200.5" and "1,200,300" are several.
@@ -270,6 +286,6 @@ def find_layout(lines: Sequence[str]) -> Layout:
     start = _start(lines, separator, roles)
     if _numbers_columns(split(lines[start], separator), rows):
         start += 1
-    return Layout(
-        separator, start, tuple(roles), tuple(_decimals(numbers, separator)), tuple(units)
-    )
+    decimals = tuple(_decimals(numbers, separator))
+    dead = tuple(all(cell.lower().lstrip("-") == "nan" for cell in column) for column in columns)
+    return Layout(separator, start, tuple(roles), decimals, tuple(units), dead)

@@ -132,7 +132,7 @@ def _table(parser: RowParser, layout: Layout, header: Header) -> Capture:
             stamps.append(parser.column(position))
         else:
             column = Column(name, unit, parser.column(position))
-            outer = not numbers[0] < position < numbers[-1]
+            outer = not (numbers[0] < position < numbers[-1] or layout.dead[position])
             if role == Role.NUMBER or not _holds_nothing(column, outer):
                 columns.append(column)
     facts = header.facts
