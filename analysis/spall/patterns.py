@@ -85,6 +85,8 @@ def _own_entry(survey: Survey, impact: Impact, gap: float) -> Entry | None:
 
 def _spall(survey: Survey, group: _Group) -> Spall:
     entry, (first, *later) = group.entry, group.impacts
+    if len(later) > 2:
+        raise Declined(f"{len(later) + 1} impacts follow one entry, which fits no spall pattern")
     if entry.merged:  # what comes long after is another defect, not this one's exit
         later = [impact for impact in later if impact.offset - first.offset < _APART]
     last = max(later, key=lambda impact: np.median(impact.amplitude)) if later else first

@@ -17,6 +17,7 @@ FEWEST_PASSES = 3
 _SPLIT_HZ = 700.0  # structures ring above this when struck; entries are slower
 _LOUD = 14.0  # power over the background at which impacts are safely tracked by themselves
 _SLOW_RPM = 30.0
+_UNMISTAKABLE = 50.0  # power over the background
 _FEWEST_SAMPLES = 64  # from pass to pass
 
 
@@ -101,6 +102,9 @@ def survey(
     steady, spacings = steady_passes(track, clock)
     if not track.repeats or spacings.size < FEWEST_PASSES - 1:
         raise NoFault("no impacts repeat steadily at the rate of either race")
+    # At speed, a sound bearing's shaft harmonics can beat faintly near a race's rate.
+    if not slow and np.quantile(track.power, 0.9) < _UNMISTAKABLE:
+        raise NoFault("nothing at a race's rate stands out enough to be timed")
     whole = clock.runs_through(track.position, before=0.25 * track.spacing, after=1e-9)
     position = track.position[steady & whole]
     if position.size < FEWEST_PASSES:

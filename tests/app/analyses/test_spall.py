@@ -66,6 +66,7 @@ def test_scenarios(scenario, changes, sizes_mm):
         ("IR8_1200", 1200, 2.17, State.FAULT),
         ("OR2_600", 600, np.nan, State.UNDECIDED),
         ("Normal_600", 600, np.nan, State.NOTE),
+        ("Normal_600", 582, np.nan, State.NOTE),  # a shaft harmonic now lies near the inner rate
     ],
 )
 def test_two_seconds_of_a_real_bearing(data, name, rpm, size_mm, state):
