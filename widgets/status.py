@@ -31,6 +31,11 @@ class Notice(QFrame):
         self.open.hide()
         self.show()
 
+    def retire(self) -> None:
+        """Give the room back, unless the message tells of a problem."""
+        if self.message.property("role") != "error":
+            self.hide()
+
     def offer(self, path: Path) -> None:
         """Say that `path` is written, with a button that opens it in the system's own viewer."""
         self.say(f"Saved {path}.", False)

@@ -22,7 +22,7 @@ _COLOURS = {  # role: (light, dark)
     "accent": ("#0062a3", "#56b4e9"),
     "selected": ("#d5e8f7", "#22405a"),
     "blue": ("#0072b2", "#56b4e9"),
-    "orange": ("#b87400", "#e69f00"),
+    "orange": ("#a66800", "#e69f00"),
     "green": ("#007f5c", "#2cc295"),
     "red": ("#c24a00", "#ff8247"),
     "purple": ("#a8508a", "#dc8fbb"),
@@ -83,7 +83,7 @@ QMenu { background: $panel; border: 1px solid $grey; selection-background-color:
 QCheckBox::indicator, QTableView::indicator { width: 12px; height: 12px; background: $field;
     border: 1px solid $grey; border-radius: 2px; }
 QCheckBox::indicator:checked, QTableView::indicator:checked { image: url(icons:tick.svg); }
-QTabWidget::pane { border: 0; }
+QTabWidget::pane { border: 0; padding-top: 3px; }
 QTabBar { qproperty-drawBase: 0; }
 QTabBar::tab { color: $muted; padding: 4px 12px; border-bottom: 2px solid transparent; }
 QTabBar::tab:hover { color: $text; }

@@ -10,7 +10,7 @@ from PySide6.QtGui import QShowEvent
 from analysis.errors import InputError
 from analysis.progress import Progress
 from analysis.trend import Trend
-from app.gui.files import ask_folder
+from app.gui.files import ask_folder, preferences
 from app.gui.session import Session
 from app.history.importing import import_captures
 from app.history.relink import is_in_place, relink
@@ -43,7 +43,8 @@ class HistoryWorkspace(HistoryView):
         super().__init__()
         self._session, self._history = session, History()
         self._places: list[Place] = []
-        self._place: Place | None = None
+        last = preferences().value("place")
+        self._place = Place(*last) if isinstance(last, list) and len(last) == 3 else None
         self._records: list[Record] = []  # newest first, as in the table
         self._changes = 0
         self.dialog: KeepDialog | None = None
@@ -84,7 +85,8 @@ class HistoryWorkspace(HistoryView):
                 self._history, place, [folder], setup, note=note, progress=progress
             )
             more = [f"(And {len(warnings) - 3} more warnings.)"] if len(warnings) > 3 else []
-            return " ".join([f"Kept {kept} under {place}.", *warnings[-3:], *more])
+            count = f"{kept} capture{'s' * (kept != 1)}"
+            return " ".join([f"Kept {count} under {place}.", *warnings[-3:], *more])
 
         self._ask_place(None, "Each is analysed with the settings on the left.", work)
 
@@ -141,6 +143,8 @@ class HistoryWorkspace(HistoryView):
 
     def _show(self, loaded: _Loaded) -> None:
         self._places, self._place, self._records, cells, found = loaded
+        if self._place:
+            preferences().setValue("place", list(astuple(self._place)))
         chosen = self._places.index(self._place) if self._place else -1
         self.show_places([str(place) for place in self._places], chosen)
         self.table.clearSelection()

@@ -37,7 +37,6 @@ class Page(QWidget):
         top = row(self.bar, *self._more_settings(), None, spacing=12)
         self.tabs.addTab(holding(column(top, (self._stack, 1), spacing=4)), entry.title)
         self.setLayout(column(self.tabs))
-        self.setContentsMargins(0, 4, 0, 0)
         for signal in (session.outcome_changed, session.capture_changed, session.jobs.changed):
             signal.connect(self.refresh)
 

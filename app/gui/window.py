@@ -99,8 +99,9 @@ class MainWindow(QMainWindow):
     def choose_rig(self) -> None:
         from app.gui.rig_dialog import choose_rig
 
-        # The rig is stopped first, because zeroing its bridges needs the device.
-        if self._stop_live() and (source := choose_rig(self)):
+        # A real rig is stopped first, because zeroing its bridges needs the device.
+        in_use = "Live" in self.workspaces.built and self.live.holds_device
+        if (not in_use or self._stop_live()) and (source := choose_rig(self)):
             self.start_source(source)
 
     def replay(self) -> None:
@@ -175,16 +176,16 @@ class MainWindow(QMainWindow):
         self.notice.hide()
         before = session.setup if session.capture else Setup()
         session.show_capture(capture, setup)
-        if before.rpm and before.rpm == session.setup.rpm:
-            session.notify(
-                f"The speed is still {before.rpm:g} rpm. Check that it holds for this capture."
-            )
         if capture.path:
             remember_file(capture.path)
             self.welcome.show_recent(recent_files())
         keys = [entry.key for entry in due(capture, session.setup)]
         if self.workspaces.current_key() not in keys:
             self.show_page(keys[0] if keys else "diagnose")
+        if before.rpm and before.rpm == session.setup.rpm:
+            session.notify(
+                f"The speed is still {before.rpm:g} rpm. Check that it holds for this capture."
+            )
 
     def _lay_out(self) -> None:
         middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
@@ -203,6 +204,7 @@ class MainWindow(QMainWindow):
         self.statusBar().addPermanentWidget(self.job_status)
         self.statusBar().addPermanentWidget(self.live_status)
         self.statusBar().setSizeGripEnabled(False)
+        self.statusBar().setContentsMargins(0, 0, 6, 0)
         self.resize(1366, 768)
         saved = preferences()
         for name, splitter in self._splitters.items():
@@ -224,6 +226,7 @@ class MainWindow(QMainWindow):
         sidebar.report.clicked.connect(self.report)
         self.findings.chosen.connect(self._explain)
         self.workspaces.page_changed.connect(self.findings.bring_forward)
+        self.workspaces.bar.currentChanged.connect(self.notice.retire)
         self.job_status.cancelled.connect(self.cancel_jobs)
         session.notified.connect(self.notice.say)
         session.saved.connect(self.notice.offer)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from analysis.finding import Finding
 
-_FLAGS = re.compile(r" \(--[a-z-]+(?:(?:,| or| and) --[a-z-]+)*\)")
+_FLAGS = re.compile(r" \((--[a-z-]+((,| or| and) --[a-z-]+)*|source 'sim')\)")
 
 
 def without_flags(message: str) -> str:

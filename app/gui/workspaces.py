@@ -37,10 +37,11 @@ class AnalysisWorkspace(QWidget):
                 self.pages[key] = resolve_name(entry.page)(entry, session)
                 index = self.tabs.addTab(self.pages[key], entry.title)
                 self.tabs.setTabToolTip(index, tip(entry.summary[:1].upper() + entry.summary[1:]))
-        split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        split = QSplitter(Qt.Orientation.Vertical)
         if name == "Vibration":
             split.addWidget(self.waveform)
         split.addWidget(self.tabs)
+        split.setCollapsible(split.indexOf(self.tabs), False)
         split.setSizes([370, 630])
         self.setLayout(column(split))
 

@@ -215,3 +215,20 @@ def test_a_new_capture_opens_on_a_page_with_a_result(outer):
     outer.show_page("compare")
     outer.open(simulated(seconds=1))
     assert outer.workspaces.current_key() == "diagnose"
+
+
+def test_the_history_comes_back_on_the_bearing_last_used(outer, settle, qtbot, until):
+    for turbine in ("T01", "T02"):
+        outer.keep()
+        settle()
+        dialog = outer.show_workspace("History").dialog
+        for box, name in zip(dialog.names, ("Moor", turbine, "Blade A"), strict=True):
+            box.setEditText(name)
+        dialog.keep.click()
+        settle()
+    again = MainWindow()
+    qtbot.addWidget(again)
+    again.show()
+    place = again.show_workspace("History").place
+    until(place.count)
+    assert place.currentText() == "Moor / T02 / Blade A"

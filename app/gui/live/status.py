@@ -20,7 +20,7 @@ def source_state(monitor: Monitor) -> tuple[str, str]:
     if monitor.error:
         return "■ Failed", "error"
     if isinstance(source, ReplaySource):
-        still = "■ End of file" if monitor.ended else "‖ Paused"
+        still = "■ End of file" if monitor.ended else "‖ Replay paused"
         return "▶ Replaying" if source.playing else still, "heading"
     elapsed = clock(monitor.buffer().stop_s)
     if monitor.ended:

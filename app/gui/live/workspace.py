@@ -57,6 +57,13 @@ class LiveWorkspace(QWidget):
         self._connect()
         self._show_idle()
 
+    @property
+    def holds_device(self) -> bool:
+        """Whether the source may be hardware, as against a simulator or a replay."""
+        if self.monitor is None:
+            return self._opener.busy
+        return not (self.playback.source or self.monitor.layout.about.simulated)
+
     def start(self, source: Source) -> None:
         """Open `source` in the background and show it, in place of any other."""
         if self.stop():

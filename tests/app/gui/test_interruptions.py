@@ -87,3 +87,12 @@ def test_a_report_uses_the_speed_being_typed_and_names_its_basis(
     settle()
     head = (tmp_path / "r.html").read_text("utf-8").partition("<h2>")[0]
     assert "1234 rpm nominal · only 0.50 s to 1.50 s of the capture" in head
+
+
+def test_a_look_at_the_rig_dialog_leaves_a_replay_running(window, until, monkeypatch):
+    monkeypatch.setattr("app.gui.rig_dialog.choose_rig", lambda _: None)
+    window.open(simulated(seconds=1))
+    window.replay()
+    until(lambda: window.live.monitor)
+    window.choose_rig()
+    assert window.live.monitor is not None
