@@ -7,7 +7,8 @@ from widgets.parts import NumberField, ShortLabel, TextTable, button, column, la
 
 class BatchView(QDialog):
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, windowTitle="Analyse a folder")
+        super().__init__(parent)
+        self.setWindowTitle("Analyse a folder")
         self.choose = button("Folder…", tooltip="Every capture below it is analysed")
         self.folder = ShortLabel("No folder chosen", "heading")
         self.settings = label(role="muted", wrap=True)

@@ -35,7 +35,8 @@ class BearingEditor(QDialog):
     saved = Signal(Bearing)
 
     def __init__(self, start: Bearing | None, rpm: float | None, parent: QWidget) -> None:
-        super().__init__(parent, windowTitle="Your own bearing")
+        super().__init__(parent)
+        self.setWindowTitle("Your own bearing")
         self.name = QLineEdit(placeholderText="A name to find it by")
         self.fields = {
             key: NumberField(whole=key == "elements", positive=key != "contact_angle_deg")

@@ -41,9 +41,10 @@ class FindingsPanel(QFrame):
         self._chip_row = row(spacing=4)
         self.badge = label("SIMULATED", "badge", tooltip="These samples come from a simulator.")
         self.badge.hide()
-        self.sentence = QTextBrowser(frameShape=QFrame.Shape.NoFrame, openLinks=False)
-        self.evidence = QTextBrowser(frameShape=QFrame.Shape.NoFrame, openLinks=False)
+        self.sentence = QTextBrowser(openLinks=False)
+        self.evidence = QTextBrowser(openLinks=False)
         for text in (self.sentence, self.evidence):
+            text.setFrameShape(QFrame.Shape.NoFrame)
             text.setStyleSheet("QTextBrowser { background: transparent; }")
             text.document().setDocumentMargin(1)
             text.setFocusPolicy(Qt.FocusPolicy.ClickFocus)

@@ -115,7 +115,8 @@ class Sidebar(QFrame):
         own_angle = names(Kind.ANGLE)
         _refill(self.channel, "Automatic", names(*Kind), channel)
         none = f"{own_angle[0]} (automatic)" if own_angle else "None"
-        _refill(self.angle, none, names(Kind.ANGLE, Kind.TACHO, Kind.COUNTER, Kind.UNKNOWN), angle)
+        usable = names(Kind.ANGLE, Kind.TACHO, Kind.COUNTER, Kind.UNKNOWN, Kind.OTHER)
+        _refill(self.angle, none, usable, angle)
 
     def show_bearing(
         self, known: Mapping[str, object], chosen: Bearing | None, own: Bearing | None
@@ -162,11 +163,12 @@ class Sidebar(QFrame):
         parts = (
             column(label(title, "section"), *rest, spacing=4) for title, rest in sections.items()
         )
-        scroll = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        scroll = QScrollArea(widgetResizable=True)
+        scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroll.setWidget(holding(column(*parts, None, spacing=14)))
-        scroll.widget().setAutoFillBackground(False)
+        scroll.setWidget(inside := holding(column(*parts, None, spacing=14)))
+        inside.setAutoFillBackground(False)
         scroll.viewport().setAutoFillBackground(False)
         self.setLayout(column((scroll, 1), row(self.keep, self.report), margin=8))
         self.setMinimumWidth(232)

@@ -1,5 +1,6 @@
 """The waveform of a whole capture, with an overview bar, a selection and a time cursor."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -62,11 +63,12 @@ class WaveformView(QWidget):
         self._detail = self.plot.trace(np.empty(0), 0, 1)
         self._whole = self.overview.trace(np.empty(0), 0, 1, "grey")
         for start, stop in channel.gaps[:200]:
+            start_s, stop_s = (info.start_s + edge / channel.rate_hz for edge in (start, stop))
             for plot in (self.plot, self.overview):
-                plot.band(*(info.start_s + edge / channel.rate_hz for edge in (start, stop)), "red")
-            self.plot.line(info.start_s + start / channel.rate_hz, "red", text="gap")
-        for marker in markers:
-            self.plot.line(marker.time_s, "orange", text=marker.text)
+                plot.band(start_s, stop_s, "red")
+            self.plot.line(start_s, "red", text="gap")
+        for marker, height in zip(markers, cycle((0.9, 0.1, 0.7, 0.3))):  # neighbours would overlap
+            self.plot.line(marker.time_s, "orange", text=marker.text, text_at=height)
         self._frame = self.overview.band(*self._span, movable=True)
         self._frame.setBounds(self._span)
         self._frame.sigRegionChanged.connect(self._frame_dragged)

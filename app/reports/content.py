@@ -4,7 +4,7 @@ import subprocess
 from dataclasses import dataclass
 from datetime import datetime
 
-from acquisition.capture import Channel, Kind
+from acquisition.capture import Channel
 from acquisition.overview import Sketch, sketch
 from analysis.bearing import Bearing
 from analysis.errors import InputError
@@ -74,7 +74,7 @@ def _health(channel: Channel, inspection: Inspection) -> tuple[Condition, tuple[
     health = channel_health(
         channel.read(*_analysed(channel, inspection)),
         full_scale=info.full_scale,
-        may_rest=info.kind in (Kind.ANGLE, Kind.TACHO, Kind.COUNTER, Kind.OTHER),
+        may_rest=info.kind.may_rest,
     )
     return health.condition, (
         info.name,

@@ -1,7 +1,8 @@
 """Fills the template, and writes it as self-contained HTML or as PDF."""
 
 import base64
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -9,6 +10,7 @@ from PySide6.QtCore import QBuffer, QEventLoop, QMarginsF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter, QTextDocument
 
 from acquisition.writing import whole_file
+from analysis.finding import Finding
 from app.analyses.running import SIMULATED
 from app.analyses.table import ANALYSES
 from app.inspection import Inspection
@@ -46,6 +48,7 @@ def _html(content: Content, pictures: Iterable[Picture], paper: bool) -> str:
         paper=paper,
         name=inspection.capture.name,
         taken=f"{dated} {taken_at:%Y-%m-%d %H:%M}",
+        growth=_said_once(each.finding for each in content.trends),
         basis=_basis(inspection),
         simulated=about.simulated,
         simulated_line=SIMULATED,
@@ -61,6 +64,14 @@ def _html(content: Content, pictures: Iterable[Picture], paper: bool) -> str:
             for title, png in pictures
         ],
     )
+
+
+def _said_once(findings: Iterable[Finding]) -> Iterator[Finding]:
+    """Each finding, without the evidence that an earlier one gave."""
+    said: set[str] = set()
+    for finding in findings:
+        yield replace(finding, evidence=tuple(x for x in finding.evidence if x not in said))
+        said.update(finding.evidence)
 
 
 def _basis(inspection: Inspection) -> str:

@@ -7,6 +7,7 @@ from pkgutil import resolve_name
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
+from analysis.finding import State
 from app.analyses.table import ANALYSES
 from app.gui.page import draw
 from app.reports.content import Content, Picture
@@ -49,7 +50,8 @@ def _picture(subject: str, plot: Plot, owner: QWidget, note: str) -> Picture:
 
 def _plots(content: Content, owner: QWidget) -> Iterator[tuple[str, Plot]]:
     """Each plot, after the title of the analysis that it belongs to, if any."""
-    for trend in content.trends:
+    urgent = [each for each in content.trends[1:] if each.finding.state is State.FAULT]
+    for trend in content.trends[:1] + urgent:
         history = TrendPlot()
         history.show_trend(trend)
         yield "", history

@@ -6,13 +6,18 @@ import shlex
 import shutil
 import subprocess
 from dataclasses import replace
+from datetime import datetime
 
 import pytest
 from PySide6.QtGui import QImage
 
+from acquisition.formats import open_capture
 from acquisition.formats.tdms import save_capture
 from app import __version__
-from tests.support import simulated
+from app.analyses.entry import Setup
+from app.history.store import History, Place
+from app.inspection import make_inspection
+from tests.support import saved, simulated
 
 
 @pytest.fixture
@@ -67,3 +72,14 @@ def test_pdf_has_the_finding_on_its_first_page(cli, capture, tmp_path):
 def test_bad_destinations_are_named(cli, capture, tmp_path):
     assert "PDF or HTML" in cli("report", capture, "-o", capture).err
     assert "cannot be written" in cli("report", capture, "-o", tmp_path / "no" / "r.pdf").err
+
+
+def test_trends_that_share_their_evidence_give_it_once(cli, tmp_path, qapp):
+    for day, snr_db in enumerate((-40, -6, -3, 0, 3), 1):
+        path = saved(tmp_path / f"{day}.tdms", seconds=1, seed=day, vibration__snr_db=snr_db)
+        inspection = make_inspection(open_capture(path), Setup())
+        History().add(Place("a", "b", "c"), inspection, taken_at=datetime(2025, 1, day))
+    assert cli("report", path, "-o", tmp_path / "r.html").code == 0
+    page = (tmp_path / "r.html").read_text("utf-8")
+    assert page.count("<b>Trend</b>") > 1
+    assert page.count("First fault") == page.count('alt="Trend') == 1

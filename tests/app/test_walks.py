@@ -65,7 +65,7 @@ def test_the_field_engineer_learns_how_bad_and_whether_it_grew(
     click(window.sidebar.report)
     settle()
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert "Moor / T07 / Blade A" in page and "above your limit" in page
+    assert "Moor / T07 / Blade A" in page and "above your limit" in page.partition("<h2>")[0]
     assert f"taken {taken}" in page and "Metal in the grease" in page
 
 

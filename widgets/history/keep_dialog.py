@@ -26,7 +26,9 @@ class KeepDialog(QDialog):
         hint: str,
         parent: QWidget,
     ) -> None:
-        super().__init__(parent, windowTitle="Keep in the history", minimumWidth=420)
+        super().__init__(parent)
+        self.setWindowTitle("Keep in the history")
+        self.setMinimumWidth(420)
         form = QFormLayout()
         self.names: list[QComboBox] = []
         self.keep = button("Keep", self.accept, primary=True)

@@ -51,5 +51,5 @@ class TrendPlot(Plot):
             levels.append(trend.limit)
         margin = 0.05 * np.ptp(seconds) or DAY_S
         room = 0.1 * np.ptp(levels) or 1
-        heights = (min(levels) - room * (min(levels) < 0), max(levels) + room)
+        heights = (min(levels) - room / 2, max(levels) + room)
         self.set_home((seconds[0] - margin, seconds[-1] + margin), heights)

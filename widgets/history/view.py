@@ -60,8 +60,8 @@ class HistoryView(QWidget):
         self.find_moved = button("Find moved…", tooltip="Search a folder for missing captures")
         self.remove = button("Remove", tooltip="Forget the selected inspections; files stay")
         self.table = TextTable(["Taken", "State", "Capture", "Note", "Finding"])
-        self.metric, self.curve = QComboBox(), QComboBox()
-        for box in (self.metric, self.curve):
+        self.measure, self.curve = QComboBox(), QComboBox()
+        for box in (self.measure, self.curve):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.limit = NumberField("none")
         self.limit.setFixedWidth(80)
@@ -76,7 +76,7 @@ class HistoryView(QWidget):
         self.overlay.add_tool(self.curve)
         self._stack = QStackedWidget()
         self._lay_out()
-        self.metric.currentIndexChanged.connect(self._draw_trend)
+        self.measure.currentIndexChanged.connect(self._draw_trend)
         self.curve.currentIndexChanged.connect(self._draw_overlay)
         self.limit.committed.connect(self._commit_limit)
 
@@ -93,7 +93,7 @@ class HistoryView(QWidget):
         self._trends = trends
         marks = {State.FAULT: "▲ ", State.CHECK: "◆ "}
         _refill(
-            self.metric, {k: marks.get(t.finding.state, "") + t.label for k, t in trends.items()}
+            self.measure, {k: marks.get(t.finding.state, "") + t.label for k, t in trends.items()}
         )
         self._draw_trend()
 
@@ -104,7 +104,7 @@ class HistoryView(QWidget):
         self._draw_overlay()
 
     def _draw_trend(self) -> None:
-        trend = self._trends.get(self.metric.currentData())
+        trend = self._trends.get(self.measure.currentData())
         self.limit.setEnabled(trend is not None)
         if trend is None:
             self.trend.clear()
@@ -134,14 +134,14 @@ class HistoryView(QWidget):
         self.overlay.fit()
 
     def _commit_limit(self) -> None:
-        trend = self._trends.get(self.metric.currentData())
+        trend = self._trends.get(self.measure.currentData())
         if trend and not self.limit.problem() and self.limit.value() != trend.limit:
-            self.limit_set.emit(self.metric.currentData(), self.limit.value())
+            self.limit_set.emit(self.measure.currentData(), self.limit.value())
 
     def _lay_out(self) -> None:
         measure = row(
             label("Measure", "muted"),
-            self.metric,
+            self.measure,
             label("Limit", "muted"),
             self.limit,
             self.limit_unit,

@@ -72,6 +72,10 @@ class ScopePainter:
         legends.append(Legend(_place(self._stft_box), "STFT", "Hz", top, "0"))
         self._painter.drawImage(0, 0, backdrop(canvas, tuple(legends)))
         self._time_axis()
+        infos = (info for lane, _ in self._lanes for info in lane.channels.values())
+        if any(info.name == frame.view.channel and info.rate_hz is None for info in infos):
+            corner = self._stft_box.topLeft()
+            self._tag(corner.x() + 3, corner.y() + 3, "None for an encoder: see Speed", "muted")
         if recorded_s:
             left, right = (min(max(self._x(t), self._left), self._area.right()) for t in recorded_s)
             bar = QRectF(left, self._area.bottom() + 1, right - left, 3)

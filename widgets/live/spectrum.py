@@ -33,6 +33,9 @@ class LiveSpectrum(SpectrumPlot):
     def show_spectrum(self, spectrum: Spectrum | None, channel: str, unit: str) -> None:
         if spectrum is None:
             self.clear()
+            self._channel = ""
+            self.title.setText(f"No spectrum: {channel}")
+            self.set_labels(y="")
             return
         same = channel == self._channel and np.array_equal(spectrum.frequency_hz, self._x)
         if same and self._traces:

@@ -5,7 +5,7 @@ from typing import Any
 import pyqtgraph as pg
 
 
-class LeftAxis(pg.AxisItem):  # type: ignore[misc]
+class LeftAxis(pg.AxisItem):
     def __init__(self) -> None:
         super().__init__("left")
         self.geometryChanged.connect(self.resizeEvent)

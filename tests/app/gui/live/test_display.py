@@ -134,3 +134,12 @@ def test_health_is_told_in_words_and_a_passed_problem_is_held(start, until, pres
     until(lambda: meters.status("Accel 1")[0] == "△ clipping")
     press("X")
     assert meters.status("Accel 1")[0] == "● OK"
+
+
+def test_an_encoder_does_not_keep_another_channels_spectrum_title(start, until, rig):
+    display = start(rig).display
+    rig.send(0, 3)
+    until(lambda: "Accel 1" in display.spectrum.title.text())
+    display.choose("Encoder")
+    until(lambda: display.spectrum.title.text() == "No spectrum: Encoder")
+    assert display.spectrum.is_empty()
