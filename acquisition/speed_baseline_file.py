@@ -1,44 +1,26 @@
-"""An angular-speed baseline as a file: JSON that holds numbers, and nothing that runs."""
+"""An angular-speed baseline as a file."""
 
-import json
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from acquisition.text_files import check_version, read_typed
-from acquisition.writing import whole_file
+from acquisition.json_files import JsonFormat
 from analysis.arrays import Floats
-from analysis.errors import InputError
 from analysis.speed.baseline import Baseline
 from analysis.speed.measure import INDICATORS
 from analysis.speed.svr import Law, Regression
 
-FORMAT = "pitchscope-speed-baseline"
-VERSION = 1
-
-
-def check_replaceable(path: Path) -> None:
-    """Raise if saving a baseline as `path` would replace anything but an earlier baseline."""
-    try:
-        if path.exists():
-            read_baseline(path)
-    except InputError as error:
-        raise InputError(
-            f"'{path}' exists and is not a speed baseline, so it is kept. Choose another name."
-        ) from error
+SPEED_BASELINE = JsonFormat("pitchscope-speed-baseline", 1, "speed baseline", "pitchscope learn")
 
 
 def save_baseline(path: Path, baseline: Baseline) -> None:
     """Write `baseline`, whole or not at all."""
-    check_replaceable(path)
 
     def table(fit: Regression) -> dict[str, Any]:
         return {"widths": fit.widths.tolist(), "bias": fit.bias, "weights": fit.weights.tolist()}
 
     content = {
-        "format": FORMAT,
-        "format_version": VERSION,
         "simulated": baseline.simulated,
         "bpfo": baseline.bpfo,
         "pulses_per_rev": baseline.pulses_per_rev,
@@ -55,28 +37,16 @@ def save_baseline(path: Path, baseline: Baseline) -> None:
             for name, law in baseline.laws.items()
         },
     }
-    with whole_file(path) as draft:
-        draft.write_text(json.dumps(content, allow_nan=False), encoding="utf-8")
+    SPEED_BASELINE.save(path, content)
 
 
 def read_baseline(path: Path) -> Baseline:
     """The baseline in `path`. Whatever else the file may hold raises `InputError`."""
-    text = read_typed(path, what="speed baseline")
-    try:
-        content = json.loads(text)
-    except (ValueError, RecursionError):
-        content = None
-    if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise InputError(
-            f"'{path.name}' is not a speed baseline, or it was cut short. Choose a file that "
-            "`pitchscope learn` wrote."
-        )
-    source = f"The speed baseline '{path.name}'"
-    check_version(content.get("format_version", VERSION), source=source, newest=VERSION)
+    content = SPEED_BASELINE.read(path)
     try:
         return _baseline(content)
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
-        raise InputError(f"{source} is damaged. Learn it again (pitchscope learn).") from error
+        raise SPEED_BASELINE.damaged(path) from error
 
 
 def _numbers(values: Any, shape: tuple[int, ...] = (), *, above: float = -np.inf) -> Floats:

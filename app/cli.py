@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
 
+from acquisition.plain import to_json
 from analysis.errors import InputError
 from analysis.progress import Cancelled
 from app import __version__
 from app.log import explain
-from app.plain import to_json
 from app.threads import limit_library_threads
 
 # Each is the module app.commands.NAME. The analyses' commands come from their own table.

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from acquisition.capture import Capture
-from acquisition.classifier_file import check_target, save_classifier
+from acquisition.classifier_file import CLASSIFIER, save_classifier
 from acquisition.formats import open_capture
 from analysis.errors import InputError
 from analysis.itd import Model, Recording, Validation, train, validate
@@ -26,7 +26,7 @@ def train_folder(
     progress: Progress,
 ) -> tuple[Model, Validation]:
     """Learn the captures in each sub-folder under that folder's name, and save the model."""
-    check_target(output)
+    CLASSIFIER.check_target(output)
     recordings = _Recordings(folder, setup, rate_hz, share(progress, 0, 0.4))
     model = train(recordings, features=features, progress=share(progress, 0.4, 0.85))
     model = replace(model, notes=(*recordings.notes, *model.notes))

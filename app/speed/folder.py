@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from acquisition.speed_baseline_file import check_replaceable, read_baseline, save_baseline
+from acquisition.speed_baseline_file import SPEED_BASELINE, read_baseline, save_baseline
 from analysis.errors import InputError
 from analysis.progress import Progress, share
 from analysis.speed import Baseline, learn_baseline
@@ -66,7 +66,7 @@ def learn_folder(
     folder: Path, output: Path, setup: Setup, progress: Progress
 ) -> tuple[Baseline, Scored]:
     """Learn from every capture below `folder`, all taken as healthy, and save the baseline."""
-    check_replaceable(output)
+    SPEED_BASELINE.check_target(output)
     records = read_folder(folder, setup, share(progress, 0.0, 0.8))
     names, readings = list(records.readings), list(records.readings.values())
     try:

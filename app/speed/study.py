@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from acquisition.plain import to_json
 from acquisition.simulation.drivetrain.batch import pulse_times
 from acquisition.simulation.drivetrain.parameters import DEFECTS, Parameters, read_parameters
 from acquisition.simulation.scenario import Scenario
@@ -20,7 +21,6 @@ from analysis.speed import angular_speed
 from analysis.speed.lines import Indicator
 from analysis.speed.measure import COMBINED, Reading
 from analysis.speed.trend import HEALTHY
-from app.plain import to_json
 from app.processes import local_workers
 
 FORMAT_VERSION = 1

@@ -29,9 +29,9 @@ def test_a_model_comes_back_exactly_however_an_editor_saved_it(path, encoding):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"format_version": 2}, "Update Pitchscope"),
-        ({"format_version": "1"}, "format_version"),
-        ({"format": "other"}, "not a Pitchscope classifier"),
+        ({"format_version": 2}, "newer Pitchscope"),
+        ({"format_version": "one"}, "format_version"),
+        ({"format": "other"}, "not a classifier"),
         ({"rate_hz": float("nan")}, "sample rate"),
         ({"rate_hz": 10**400}, "damaged"),
         ({"window": 2**40}, "window"),
@@ -58,7 +58,7 @@ def test_damaged_features_are_refused(path, features):
 def test_other_bytes_are_refused(path):
     for content in (path.read_bytes()[:-40], b"", b"[" * 100_000, b"[1]", pickle.dumps({"a": 1})):
         path.write_bytes(content)
-        with pytest.raises(InputError, match="not a Pitchscope classifier"):
+        with pytest.raises(InputError, match="not a classifier"):
             read_classifier(path)
 
 

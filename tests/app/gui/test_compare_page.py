@@ -1,7 +1,7 @@
+from acquisition.plain import to_json
 from acquisition.simulation.rig import simulate
 from app.analyses.running import outcome_data
 from app.catalog import find_scenario
-from app.plain import to_json
 from tests.support import strict_json
 
 
