@@ -111,6 +111,8 @@ class Surveyor:
     def residual(self, denoised: Denoised, progress: Progress) -> Survey:
         """Every band of what a denoiser left."""
         faded = _faded(denoised.residual, denoised.rate_hz)
+        if self._slow:  # what is left of a drifting tone can swell at a fault's rate
+            faded = without_tones(faded, rate_hz=denoised.rate_hz, progress=share(progress, 0, 0))
         self._searched = Carrier.of(faded, denoised.rate_hz, low_hz=denoised.band_hz[0])
         return self._survey(self._bank(self._searched), [self._raw], progress)
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft
-from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from analysis.arrays import Floats
 from analysis.envelope.bands import block_medians
@@ -15,6 +15,7 @@ from analysis.progress import Progress
 _FRAME_S = 0.2  # a tone is some 20 Hz wide in such a frame, an impact hundreds
 _LASTING_FRAMES = 9  # a tone may swell, drift or change with the stroke over a longer time
 _FLOOR_BINS = 61
+_FLOOR_STEP = 3
 _TONE = 2.5  # power over the floor's at which a notch begins
 _CHUNK_FRAMES = 512
 _SHORTEST_LEG = 2048
@@ -25,9 +26,13 @@ def _over_floor(level: Floats) -> Floats:
     """How far each bin of the logarithmic `level`, shaped (frames, bins), tops its neighbours."""
     reach = _FLOOR_BINS // 2
     padded = np.pad(level, ((0, 0), (reach, reach)), mode="reflect")
-    # As one long row, which SciPy filters many times faster.
-    floor = median_filter(padded.ravel(), _FLOOR_BINS).reshape(padded.shape)
-    return level - floor[:, reach:-reach]
+    # SciPy's median filter would hold the interpreter's lock, and the floor changes slowly.
+    windows = sliding_window_view(padded, _FLOOR_BINS, axis=1)[:, ::_FLOOR_STEP]
+    floor = np.partition(windows, reach)[..., reach]
+    return (
+        level
+        - floor[:, np.minimum((np.arange(level.shape[1]) + 1) // _FLOOR_STEP, floor.shape[1] - 1)]
+    )
 
 
 def _log_power(spectra: NDArray[np.complex64]) -> Floats:

@@ -103,7 +103,7 @@ def cell_means(values: Floats, edges: list[Floats]) -> list[Floats]:
     Averaging, unlike picking samples, loses no impact however slowly the ring turns.
     """
     total = np.zeros(values.size + 1)
-    np.cumsum(values, out=total[1:])
+    np.cumsum(values.astype(np.float64), out=total[1:])  # casting within would hold the GIL
     means: list[Floats] = []
     for position in edges:
         whole = np.minimum(position.astype(np.int64), values.size - 1)

@@ -174,11 +174,12 @@ def _chain(score: Floats, spacing: float, turns: Floats) -> Ints:
     earlier_stroke = sliding_window_view(stroke, steps.size)
     before = np.empty(score.size, dtype=np.int64)
     for start in range(0, score.size, shortest):
-        here = np.arange(start, min(start + shortest, score.size))
+        stop = min(start + shortest, score.size)
         # A reversal breaks the rhythm, so a step across one is free.
-        options = earlier[here] - cost * (earlier_stroke[here] == stroke[here + longest, None])
-        total[here + longest] += options.max(axis=1)
-        before[here] = here - steps[options.argmax(axis=1)]
+        same = earlier_stroke[start:stop] == stroke[start + longest : stop + longest, None]
+        options = earlier[start:stop] - cost * same
+        total[start + longest : stop + longest] += options.max(axis=1)
+        before[start:stop] = np.arange(start, stop) - steps[options.argmax(axis=1)]
     tail = min(round(spacing), score.size)
     chain = [score.size - tail + int(np.argmax(total[-tail:]))]
     while before[chain[-1]] >= 0:
