@@ -13,7 +13,10 @@ from analysis.motion.tacho import angle_from_tacho, is_pulse_train
 from app.analyses.entry import Setup
 
 MOST_SAMPLES = 6_000_000
-"""The longest stretch that is analysed unasked; it keeps a laptop within its memory."""
+"""The longest stretch that is analysed whole unasked. It takes about 110 bytes a sample."""
+
+_GLIMPSE = MOST_SAMPLES // 2  # of a longer capture, which must stay light enough to browse
+_MOST_SELECTED = 4 * MOST_SAMPLES  # what a laptop's memory still holds
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +71,9 @@ def read_stretch(channel: Channel, setup: Setup) -> Stretch:
     if stop <= start:
         raise InputError("The selected stretch lies in a gap of the recording. Select another.")
     causes = ["samples were lost elsewhere"] if gaps else []
-    if stop - start > MOST_SAMPLES and setup.stop_s is None:
-        stop = start + MOST_SAMPLES
+    selected = setup.stop_s is not None
+    if stop - start > (_MOST_SELECTED if selected else MOST_SAMPLES):
+        stop = start + (_MOST_SELECTED if selected else _GLIMPSE)
         causes.append("the capture is long (select a stretch to analyse another part)")
     start_s, stop_s = (channel.info.start_s + position / rate_hz for position in (start, stop))
     note = f"Only {start_s:.2f} to {stop_s:.2f} s was analysed, because {' and '.join(causes)}."

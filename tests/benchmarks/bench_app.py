@@ -119,7 +119,7 @@ class _Repeated:
         return self._size
 
     def __getitem__(self, where):
-        return self._samples.take(np.arange(*where.indices(self._size)), mode="wrap")
+        return self._samples[np.arange(*where.indices(self._size)) % self._samples.size]
 
 
 def _long_capture(home):
