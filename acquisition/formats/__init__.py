@@ -1,7 +1,9 @@
 """Opens captures in the formats that instruments write (see `table.FORMATS`)."""
 
-from acquisition.formats.answers import answered, questions
+from acquisition.formats.answers import answered as answered
+from acquisition.formats.answers import questions as questions
 from acquisition.formats.opening import open_capture
-from acquisition.formats.table import SUFFIXES, looks_like_capture
+from acquisition.formats.table import SUFFIXES as SUFFIXES
+from acquisition.formats.table import looks_like_capture as looks_like_capture
 
-__all__ = ["SUFFIXES", "answered", "looks_like_capture", "open_capture", "questions"]
+__all__ = ["open_capture"]

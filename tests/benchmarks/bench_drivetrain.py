@@ -68,18 +68,21 @@ def model_rows():
     )
 
 
-def whole_study(folder):
-    wanted = list(batches(find_scenario("drivetrain"), STUDY))
+def whole_study(folder, **changes):
+    wanted = list(batches(find_scenario("drivetrain", changes), STUDY))
     return results_of(run_study(Path(folder), wanted, workers=2, progress=silent)[0], silent)
+
+
+def false_alarm_row(what, data):
+    alarms, scored = data["false_alarms"], data["healthy_scored"]
+    ours = f"{alarms} of {scored} scored; {STUDY[HEALTHY] - scored} outside the learned conditions"
+    return Row(what, ours, target="≤ 1 %", met=alarms <= 0.01 * scored)
 
 
 def study_rows():
     with tempfile.TemporaryDirectory() as folder:
         data = whole_study(os.environ.get("PITCHSCOPE_STUDY") or folder).data
-    alarms, scored = data["false_alarms"], data["healthy_scored"]
-    ours = f"{alarms} of {scored} scored; {STUDY[HEALTHY] - scored} outside the learned conditions"
-    what = "Study: false alarms on healthy runs kept out of training"
-    yield Row(what, ours, target="≤ 1 %", met=alarms <= 0.01 * scored)
+    yield false_alarm_row("Study: false alarms on healthy runs kept out of training", data)
     first = ", ".join(f"{name} {size or 'never'}" for name, size in data["first_alarm"].items())
     agrees = "agrees" if data["order"] == data["papers_order"] else "disagrees"
     paper = f"paper: {', '.join(data['papers_order'])}"
@@ -98,7 +101,8 @@ def speed():
     yield faster_row("Drivetrain: one run", ours_s, scenario.seconds, "real time", 5)
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
-        whole_study(folder)
+        data = whole_study(folder, seed=7).data  # other winds than the accuracy rows'
         minutes = (time.perf_counter() - start) / 60
     what = "Drivetrain: the study of 400 runs, on two workers"
     yield Row(what, f"{minutes:.1f} min", target="< 30 min", met=minutes < 30)
+    yield false_alarm_row("Drivetrain: false alarms in that study", data)

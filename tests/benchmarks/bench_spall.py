@@ -100,12 +100,13 @@ def declined(results):
 def simulated_rows():
     everything = []
     for case, (name, settings) in enumerate(CASES.items()):
-        runs = (spall_run(1000 * (case + 1) + seed, **settings) for seed in range(RUNS))
+        runs = [spall_run(1000 * (case + 1) + seed, **settings) for seed in range(RUNS)]
+        exact = sum(close(sized(run, rpm=settings["rpm"]).size_mm, run.size_mm) for run in runs)
         results = [(sized(run), run.size_mm) for run in runs]
         everything += [each for each in results if each[0].spalls]
         right = sum(close(sizing.size_mm, true_mm) for sizing, true_mm in results)
         worst = max(abs(s.size_mm / true_mm - 1) for s, true_mm in results if s.spalls)
-        note = f"{declined(results)} declined, worst {worst:.1%}"
+        note = f"{declined(results)} declined, worst {worst:.1%}; {exact} given the true speed"
         what = f"Spall, simulated, {name}: within 2 % or 0.15 mm"
         yield count_row(what, right, RUNS, RUNS * 19 // 20, note)
     share = np.mean([holds(*each) for each in everything])

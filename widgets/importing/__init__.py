@@ -1,5 +1,3 @@
 """Asks what a file leaves open."""
 
-from widgets.importing.dialog import ImportDialog
-
-__all__ = ["ImportDialog"]
+from widgets.importing.dialog import ImportDialog as ImportDialog

@@ -1,5 +1,3 @@
 """The MM82 wind turbine's drivetrain as a dynamic model, solved over the main shaft's angle."""
 
-from acquisition.simulation.drivetrain.sensors import generators
-
-__all__ = ["generators"]
+from acquisition.simulation.drivetrain.sensors import generators as generators

@@ -1,5 +1,3 @@
 """The Live workspace: a source's scopes, its recordings, and analysis of its last seconds."""
 
-from app.gui.live.workspace import LiveWorkspace
-
-__all__ = ["LiveWorkspace"]
+from app.gui.live.workspace import LiveWorkspace as LiveWorkspace
