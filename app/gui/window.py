@@ -11,6 +11,7 @@ from acquisition.capture import Capture
 from acquisition.source import Source
 from app.analyses.entry import Setup
 from app.analyses.running import due
+from app.analyses.table import ANALYSES
 from app.catalog import scenario_titles
 from app.gui.files import preferences
 from app.gui.findings import Findings
@@ -121,9 +122,15 @@ class MainWindow(QMainWindow):
         self.show_workspace("History").keep()
 
     def cancel_jobs(self) -> None:
-        if unsaved := self.session.jobs.unsaved():
-            self.session.complain(f"Cancelled before it was finished: {', '.join(unsaved)}.")
-        self.session.jobs.cancel()
+        """Name what is lost, or the findings that are left would pass for all of them."""
+        session = self.session
+        missing = [
+            key for key in ANALYSES if session.jobs.busy(key) and key not in session.outcomes
+        ]
+        lost = session.jobs.unsaved() + [ANALYSES[key].title for key in missing]
+        session.jobs.cancel()
+        if lost:
+            session.complain(f"Cancelled before it was finished: {', '.join(lost)}.")
 
     def show_batch(self, folder: Path | None = None) -> None:
         from app.gui.batch import BatchWindow

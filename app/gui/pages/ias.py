@@ -59,7 +59,9 @@ class SpeedPage(Page):
         if output := ask_save(self, "Save the baseline as", name, "Speed baseline (*.json)"):
             work = partial(learn_folder, folder, output, self._folder_setup())
             done, failed = partial(self._learned, output), self.trend.show_message
-            self.session.jobs.submit(_TREND, "Learning the baseline", work, done, failed)
+            self.session.jobs.submit(
+                _TREND, "Learning the baseline", work, done, failed, saves=True
+            )
 
     def _learned(self, output: Path, result: tuple[Baseline, Scored]) -> None:
         self._show_trend(result[1])
@@ -123,4 +125,5 @@ class SpeedPage(Page):
                 "Saving the run",
                 lambda progress: save_as(path, run, progress=progress),
                 lambda _: self.session.notify(f"Saved {path.name}."),
+                saves=True,
             )

@@ -48,7 +48,9 @@ class ItdPage(Page):
             view.features.currentText(),
         )
         done = partial(self._trained, output)
-        self.session.jobs.submit(_JOB, "Training the classifier", work, done, view.show_message)
+        self.session.jobs.submit(
+            _JOB, "Training the classifier", work, done, view.show_message, saves=True
+        )
 
     def _trained(self, output: Path, result: tuple[Model, Validation]) -> None:
         self.training.show_model(*result, output.name)

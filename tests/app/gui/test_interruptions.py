@@ -51,7 +51,7 @@ def test_an_unfinished_report_is_never_dropped_in_silence(
     press("Ctrl+P")
     assert not stuck.close() and "Report" in asked[0]
     press("Esc")
-    assert "Cancelled before it was finished: Report" in stuck.notice.message.text()
+    assert "Cancelled before it was finished: Report, Envelope" in stuck.notice.message.text()
 
 
 def test_the_window_runs_between_the_plots_of_a_report(
