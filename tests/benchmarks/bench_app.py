@@ -9,6 +9,7 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -91,20 +92,21 @@ def _start_up(home):
         yield Row(what, f"{ours_s:.3g} s", beside, f"{ratio:.2f}× as long", "≤ 1.5×", ratio <= 1.5)
 
 
+def _findings(mapping, key, captures):
+    return [outcome.finding for outcome in mapping(partial(_run, key), captures)]
+
+
 def _side_by_side():
     """Two equal jobs, since the longer of two unequal ones would set the time."""
-    captures = [simulated("spall", seconds=60, seed=seed) for seed in (1, 2)]
     with ThreadPoolExecutor(2) as pool:
-        for key in ("diagnose", "spall"):
-            work = partial(_run, key)
-            assert [work(c).finding for c in captures] == [
-                o.finding for o in pool.map(work, captures)
-            ]
-            in_turn_s = best_seconds(lambda work=work: list(map(work, captures)), 5)
-            at_once_s = best_seconds(lambda work=work: list(pool.map(work, captures)), 5)
-            yield faster_row(
-                f"Two `{key}` jobs at once, 60 s each", at_once_s, in_turn_s, "in turn", 1.6
-            )
+        for rate_hz, key in product((10_000, 51_200), ("diagnose", "spall")):
+            captures = [simulated("spall", seconds=60, vibration__rate_hz=rate_hz)] * 2
+            in_turn, at_once = (partial(_findings, each, key, captures) for each in (map, pool.map))
+            assert in_turn() == at_once()
+            # Turn about, so that a slow spell of the machine falls on both.
+            times_s = [[best_seconds(work, 1) for work in (at_once, in_turn)] for _ in range(4)]
+            what = f"Two `{key}` jobs at once, each 60 s at {rate_hz / 1000:g} kHz"
+            yield faster_row(what, *np.min(times_s, axis=0), "in turn", 1.6)
     most = max(library["num_threads"] for library in threadpool_info())
     yield Row("Threads of each numerical library", str(most), target="1", met=most == 1)
 

@@ -209,7 +209,11 @@ def test_foreign_rates_units_scales_and_names(tmp_path, either_way):
         "wf_increment": 1e-4,
         "wf_start_time": start,
     }
-    later = {"wf_increment": 2.0, "wf_xunit_string": "ms", "wf_start_time": start + 3}
+    later = {
+        "wf_increment": 2.0,
+        "wf_xunit_string": "ms",
+        "wf_start_time": start + np.timedelta64(3, np.datetime_data(start.dtype)[0]),
+    }
     wave = np.sin(ramp)
     objects = [
         RootObject({"Description": "Turbine 4"}),

@@ -174,7 +174,10 @@ def test_the_transport_pauses_seeks_and_leaves(window, until, press, settle, onl
     until(lambda: live.monitor)
     press("Space", "Home", *["Shift+Right"] * 10)
     until(lambda: session.capture.channels[0].stop_s == 30)
-    assert (live.state.text(), live.playback.position.text()) == ("‖ Replay paused", "0:30.0 of 1:00.0")
+    assert (live.state.text(), live.playback.position.text()) == (
+        "‖ Replay paused",
+        "0:30.0 of 1:00.0",
+    )
     assert (session.capture.channels[0].read() == capture.channels[0].read(40_000, 120_000)).all()
     press("Space")
     until(lambda: live.monitor.buffer().stop_s > 30)
