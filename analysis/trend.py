@@ -98,6 +98,7 @@ def _judge(
     centre = float(np.average(days, weights=weights**2))
     (value, slope), margin = _fit(days - centre, values, weights, 1, stated)
     scale, period = (30, "30 days") if np.ptp(days) >= 30 else (1, "day")
+    per = f"{' percentage points' if unit == ' %' else unit} per {period}"
     if values.size >= 6:
         terms, bend_margin = _fit(days - centre, values, weights, 2, stated, level=0.995)
         if abs(terms[2]) > bend_margin:
@@ -108,12 +109,12 @@ def _judge(
     if abs(slope) <= margin:
         return None, (
             f"{label}: these {values.size} inspections show no clear growth, but cannot rule out "
-            f"{scale * (slope + margin):.2g}{unit} per {period}."
+            f"{scale * (slope + margin):.2g}{per}."
         )
     slow, fast = scale * (abs(slope) - margin), scale * (abs(slope) + margin)
     return Growth(centre, value, slope, slope - margin, slope + margin), (
-        f"{label}: {'growing' if slope > 0 else 'falling'} by {scale * abs(slope):.2g}{unit} per "
-        f"{period} (95 %: {slow:.2g} to {fast:.2g})."
+        f"{label}: {'growing' if slope > 0 else 'falling'} by {scale * abs(slope):.2g}{per} "
+        f"(95 %: {slow:.2g} to {fast:.2g})."
     )
 
 

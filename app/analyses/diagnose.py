@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any
 
 from acquisition.capture import Capture, Channel, Kind
-from analysis.bearing import FAULT_NAMES
 from analysis.curve import Curve
 from analysis.envelope import METHODS, Diagnosis, diagnose
 from analysis.progress import Progress, share
@@ -99,19 +98,12 @@ def _judge(
 
 
 def _metrics(result: Diagnosis) -> tuple[Metric, ...]:
-    """The deepest line first. Unlike decibels, depth hardly changes with the record's length."""
+    """Only the leading line: the others rise with it. Unlike decibels, depth ignores length."""
     if not result.lines:
         return ()
     races_and_element = [line for fault, line in result.lines.items() if fault != "cage"]
     worst = result.lines.get(result.verdict) or max(races_and_element, key=lambda line: line.depth)
-    return (
-        Metric("fault_depth", "Fault line depth", "%", 100 * worst.depth),
-        *(
-            Metric(f"{fault}_db", f"{name.capitalize()} lines", "dB", line.prominence_db)
-            for fault, name in FAULT_NAMES.items()
-            if (line := result.lines.get(fault))
-        ),
-    )
+    return (Metric("fault_depth", "Fault line depth", "%", 100 * worst.depth),)
 
 
 def _curves(result: Diagnosis) -> tuple[Curve, ...]:

@@ -9,6 +9,8 @@ from app.analyses.entry import Metric
 from app.analyses.running import SIMULATED
 from app.history.store import Record
 
+_CONDITIONS = ("mean_rpm", "ring_load")  # how the machine was run: their rise is no damage
+
 
 def trends(records: Sequence[Record], limits: Mapping[tuple[str, str], float]) -> dict[str, Trend]:
     """By metric key, those with an interval first. `days` count from the Unix epoch.
@@ -61,4 +63,7 @@ def _trend(
         evidence.insert(
             0, f"First fault, on {first.taken_at:%Y-%m-%d %H:%M}: {first.finding.sentence}"
         )
-    return replace(result, finding=result.finding.with_evidence(*evidence))
+    finding = result.finding.with_evidence(*evidence)
+    if last.key in _CONDITIONS and result.limit is None:
+        finding = replace(finding, state=State.NOTE)
+    return replace(result, finding=finding)

@@ -105,7 +105,9 @@ def test_a_growing_spall_from_the_command_line(cli, tmp_path):
 def test_ims_turns_to_outer_race_in_time(cli, data):
     flags = ("--rate", 20_000, "--rpm", 2000, "--orders", "7.092,8.908,4.198,0.4433")
     assert cli("history", "add", data / "ims", *FLAGS, *flags, "--channel", 1).code == 0
-    for each in cli("history", "show", *FLAGS, "--json").json["inspections"]:
+    shown = cli("history", "show", *FLAGS, "--json").json
+    assert next(iter(shown["trends"])) == "fault_depth"
+    for each in shown["inspections"]:
         since = datetime.fromisoformat(each["taken_at"]).replace(tzinfo=None) - datetime(
             2004, 2, 12, 10, 32, 39
         )

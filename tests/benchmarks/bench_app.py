@@ -43,6 +43,9 @@ _WINDOW_LIBRARIES = (
 
 def _python(*arguments, home):
     environment = {**os.environ, "PITCHSCOPE_HOME": str(home)}
+    environment.pop(
+        "PYTHONDONTWRITEBYTECODE", None
+    )  # installed, we are compiled like the libraries
     command = [sys.executable, *map(str, arguments)]
     return subprocess.run(
         command, cwd=ROOT, env=environment, check=True, capture_output=True
@@ -79,14 +82,19 @@ def _run(key, capture):
     return run_analysis(ANALYSES[key], capture, Setup())
 
 
+def _turn_about(works, repeats):
+    """The best time of each. They take turns, so that a slow spell of the machine falls on all."""
+    return np.min([[best_seconds(work, 1) for work in works] for _ in range(repeats)], axis=0)
+
+
 def _start_up(home):
     capture = saved(home / "a.tdms", "spall", seconds=10)
     for what, ours, libraries in (
         ("Window ready", ("-c", _WINDOW), _WINDOW_LIBRARIES),
         ("`info` on a 10 s TDMS file", ("-m", "app", "info", capture), "import numpy, nptdms"),
     ):
-        ours_s = best_seconds(partial(_python, *ours, home=home), 7)
-        floor_s = best_seconds(partial(_python, "-c", libraries, home=home), 7)
+        runs = [partial(_python, *words, home=home) for words in (ours, ("-c", libraries))]
+        ours_s, floor_s = _turn_about(runs, 8)
         ratio = ours_s / floor_s
         beside = f"importing its libraries: {floor_s:.3g} s"
         yield Row(what, f"{ours_s:.3g} s", beside, f"{ratio:.2f}× as long", "≤ 1.5×", ratio <= 1.5)
@@ -103,10 +111,8 @@ def _side_by_side():
             captures = [simulated("spall", seconds=60, vibration__rate_hz=rate_hz)] * 2
             in_turn, at_once = (partial(_findings, each, key, captures) for each in (map, pool.map))
             assert in_turn() == at_once()
-            # Turn about, so that a slow spell of the machine falls on both.
-            times_s = [[best_seconds(work, 1) for work in (at_once, in_turn)] for _ in range(4)]
             what = f"Two `{key}` jobs at once, each 60 s at {rate_hz / 1000:g} kHz"
-            yield faster_row(what, *np.min(times_s, axis=0), "in turn", 1.6)
+            yield faster_row(what, *_turn_about((at_once, in_turn), 4), "in turn", 1.6)
     most = max(library["num_threads"] for library in threadpool_info())
     yield Row("Threads of each numerical library", str(most), target="1", met=most == 1)
 

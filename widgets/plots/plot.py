@@ -8,7 +8,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QPen
+from PySide6.QtGui import QGuiApplication, QPen
 from PySide6.QtWidgets import QFrame, QMenu, QToolButton, QWidget
 
 from analysis.arrays import Floats
@@ -31,6 +31,13 @@ def with_unit(quantity: str, unit: str) -> str:
 def pen(role: str, width: float = 1, dashed: bool = False) -> QPen:
     style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
     return pg.mkPen(theme.colour(role), width=width, style=style)
+
+
+def _hairline() -> float:
+    """A pen's width counts the screen's own pixels, which are tiny at 200 % and on paper."""
+    return (
+        2 if theme.printing() else max(round(QGuiApplication.primaryScreen().devicePixelRatio()), 1)
+    )
 
 
 class Plot(QFrame):
@@ -137,6 +144,8 @@ class Plot(QFrame):
             connect="finite",
             antialias=short,
         )
+        if np.size(x) < 1000:  # a thick line through more points is slow to draw
+            width *= _hairline()
         return self.add(item, lambda: item.setPen(pen(colour, width, dashed)))
 
     def trace(
@@ -201,7 +210,7 @@ class Plot(QFrame):
             )
 
         def paint() -> None:
-            item.setPen(pen(colour, 2 if movable or theme.printing() else 1, dashed))
+            item.setPen(pen(colour, (2 if movable else 1) * _hairline(), dashed))
             item.setHoverPen(pen(colour, 4))
             if text:
                 item.label.setColor(theme.colour(colour))

@@ -14,7 +14,6 @@ from acquisition.capture import Capture, Channel, Samples, listed
 from acquisition.formats import properties as stored
 from acquisition.formats.disk import DAMAGE, IN_MEMORY_BYTES
 from acquisition.formats.limits import check_channels
-from acquisition.formats.tdms.foreign import foreign_channels
 from acquisition.formats.tdms.samples import DiskSamples, FileFront, plain_runs
 from acquisition.formats.tdms.segments import TAG, Extent, before_zeros, find_extent
 from analysis.errors import InputError
@@ -136,6 +135,8 @@ def _gap_warnings(channels: list[Channel]) -> list[str]:
 def _foreign_capture(
     tdms: TdmsFile, samples_of: Callable[[TdmsChannel], Samples], extent: Extent
 ) -> Capture:
+    from acquisition.formats.tdms.foreign import foreign_channels  # spares our own files its load
+
     grouped, about, warnings = foreign_channels(tdms, samples_of, torn=extent.torn)
     channels = [channel for _, channel in grouped]
     if extent.torn:
