@@ -14,6 +14,7 @@ from PySide6.QtCore import QObject, Qt, QThread, Signal
 from analysis.progress import Cancelled, Progress
 from app.gui.wording import without_flags
 from app.log import explain
+from app.memory import return_free_memory
 from app.threads import cores
 
 
@@ -140,6 +141,8 @@ class JobPool(QObject):
         except Exception as error:
             message = without_flags(explain(error))
         self._ended.emit(job, [result], message)  # in a list, or Qt would convert a dict
+        if job.request.threads is self._analyses:
+            return_free_memory()
 
     def _deliver(self, job: Job, result: list[Any], message: str | None) -> None:
         del self._running[job.key]
