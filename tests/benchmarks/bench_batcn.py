@@ -121,11 +121,10 @@ def accuracy():
 
 def window_row():
     """The longest wait of a 10 ms timer in the real window while BATCN trains."""
-    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     from PySide6.QtCore import QEventLoop, QTimer
-    from PySide6.QtWidgets import QApplication
 
     from app.gui.window import MainWindow
+    from app.qt_start import start_qt
 
     def ticks_while_busy():
         loop, timer, ticks = QEventLoop(), QTimer(interval=10), [time.perf_counter()]
@@ -137,7 +136,7 @@ def window_row():
         timer.stop()
         return np.diff(ticks)
 
-    application = QApplication.instance() or QApplication([])
+    application, _ = start_qt(on_screen=False)
     with (
         tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home,
         patch.dict(os.environ, PITCHSCOPE_HOME=home),
