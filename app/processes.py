@@ -11,6 +11,8 @@ from multiprocessing.connection import Connection, wait
 
 from app.threads import limit_library_threads
 
+_MOST_WORKERS = 60  # Windows refuses a pool of more than 61
+
 
 def _become_worker(lifeline: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent takes Ctrl+C, and lets go of us
@@ -28,7 +30,7 @@ def local_workers(count: int) -> Iterator[Executor]:
     """Leaving the block, or the parent's death, ends the workers even in the middle of a job."""
     context = multiprocessing.get_context("spawn")  # as on Windows; a fork would copy Qt
     lifeline, held = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(count, context, _become_worker, (lifeline,))
+    pool = ProcessPoolExecutor(min(count, _MOST_WORKERS), context, _become_worker, (lifeline,))
     try:
         yield pool
     except BaseException:

@@ -97,7 +97,7 @@ def _on_cores(
     if not names:
         return
     lost = []
-    with local_workers(min(cores(), len(names), 60)) as workers:  # Windows allows 61
+    with local_workers(min(cores(), len(names))) as workers:
         for file, result in _gather(workers, names, setup, tick):
             if not isinstance(result, BaseException):
                 yield file, result
